@@ -1,0 +1,1 @@
+"""Corridor Risk's public Python API."""

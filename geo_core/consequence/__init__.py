@@ -1,0 +1,1 @@
+"""What a release does: physics, lethality and the scenario catalogue."""

@@ -1,0 +1,38 @@
+"""What every step of one run shares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from geo_core.parameters import Parameters
+from geo_core.study.schema import Study
+from geo_core.summary import InputRecord
+
+# Called with a stage's name and how much of that stage is done (0 to 1). Raise in it to cancel.
+Progress = Callable[[str, float], None]
+
+
+def no_progress(stage: str, done: float) -> None:
+    """The default for callers that show none."""
+
+
+@dataclass
+class Context:
+    study: Study
+    parameters: Parameters
+    # The pyproj CRS of calculation and outputs: metric and true to scale. None until it is chosen,
+    # and in a study that holds no geometry.
+    crs: Any = None
+    progress: Progress = no_progress
+    confine_to: Path | None = None  # if set, no file outside this folder may be read
+    warnings: list[str] = field(default_factory=list)
+    inputs: dict[str, InputRecord] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, study: Study, **options: Any) -> "Context":
+        return cls(study, Parameters(study.parameters, study.origin.file), **options)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)

@@ -1,0 +1,1 @@
+"""How often accidents and releases happen."""

@@ -1,0 +1,1 @@
+"""Segments, crossings, linear referencing and the grid."""

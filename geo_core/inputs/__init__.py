@@ -1,0 +1,1 @@
+"""Reads users' files. Nothing else in the core opens one."""

@@ -1,0 +1,1 @@
+"""Power-line masts: failure, cost and reinvestment."""

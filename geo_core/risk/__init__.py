@@ -1,0 +1,1 @@
+"""The engine: lays sources and their scenarios over places and people."""

@@ -1,0 +1,1 @@
+"""Rockfall along track: risk, measures and ranking."""

@@ -1,0 +1,1 @@
+"""Signalling faults: loss of life and tolerable hazard rates."""

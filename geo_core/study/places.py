@@ -1,0 +1,84 @@
+"""The study file's grid, plan, people, receptors and criteria."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from geo_core.study.base import Attribute, Features, Positive, Section
+
+Sensitivity = Literal["A", "B", "C"]
+
+
+class GridSection(Section):
+    cell_m: Positive | None = None
+    """Cell size. Default: 5 m, or larger where the area calls for it."""
+    bounds: tuple[float, float, float, float] | None = None
+    """West, south, east, north. Default: the plan's surroundings, else the routes' corridor."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.bounds and (self.bounds[0] >= self.bounds[2] or self.bounds[1] >= self.bounds[3]):
+            raise ValueError("bounds must be [west, south, east, north], with west < east")
+        return self
+
+
+class Population(Features):
+    """People present per feature, or per cell of a raster."""
+
+    day: Attribute | None = None
+    night: Attribute | None = None
+    indoor_day: Attribute | None = None
+    """Share indoors by day."""
+    indoor_night: Attribute | None = None
+    """Share indoors by night."""
+
+
+class Plan(Population):
+    """The areas being planned, and the people that each adds."""
+
+    name: Attribute | None = None
+    land_use: Attribute | None = None
+    """A use (homes, offices, school, parking and so on) or a sensitivity class (A, B, C)."""
+    flats: Attribute | None = None
+    """Gives the people where `day` and `night` do not."""
+    floor_area_m2: Attribute | None = None
+    """Gives the people where neither `day` and `night` nor `flats` do."""
+    replaces_population: bool = False
+    """Removes the people who are in the plan's areas now."""
+
+
+class Receptors(Features):
+    """Points at which to report risk."""
+
+    name: Attribute | None = None
+
+
+class IndividualLimits(Section):
+    acceptable: Positive
+    """Yearly risk below which the verdict is acceptable."""
+    intolerable: Positive
+    """Yearly risk above which the verdict is intolerable."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.acceptable > self.intolerable:
+            raise ValueError("acceptable must not be above intolerable")
+        return self
+
+
+class SocietalLimits(IndividualLimits):
+    """Criterion lines for one kilometre: F = limit * N ** slope, with the limits at N = 1."""
+
+    slope: Annotated[float, Field(lt=0)] = -1
+    from_n: Positive = 1
+
+
+class CriteriaSection(Section):
+    set: str = "dnv"
+    """dnv, riktsam, dsb or nl; or a name for your own, given below."""
+    individual: dict[Literal["all", "A", "B", "C"], IndividualLimits] | None = None
+    """Your own limits, for all land uses or per sensitivity class."""
+    societal: SocietalLimits | None = None
+    """Your own criterion lines."""
+    source: str | None = None
+    """Where your own criteria come from."""

@@ -1,0 +1,1 @@
+"""Turns a result into what people open. Internal: the public API is `corridor_risk`."""

@@ -1,0 +1,1 @@
+"""Corridor Risk for QGIS."""

@@ -1,0 +1,1 @@
+"""Small fictional studies in real coordinates. Everything in them is invented."""

@@ -83,7 +83,7 @@ class Scenario:
         return max(footprint.reach_m for footprint in self.footprints.values())
 
 
-# "small" is VTI's small release; ERA's is harmless. "accident" is any accident, with a release or not.
+# "small" is VTI's small release; ERA's is harmless. "accident" is any, with a release or not.
 Release = Literal["accident", "small", "limited", "continuous", "full"]
 
 

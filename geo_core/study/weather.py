@@ -1,8 +1,40 @@
 """The study file's weather."""
 
-from geo_core.study.base import OptionalFeatures, Share
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from geo_core.study.base import NonNegative, OptionalFeatures
+
+Shares = Annotated[list[NonNegative], Field(min_length=1, max_length=72)]
 
 
 class WeatherSection(OptionalFeatures):
-    wind_from: list[Share] | None = None
+    """Either an hourly wind file from SMHI (`path`), or shares; what is left out has a default."""
+
+    wind_from: Shares | None = None
     """Shares of equal sectors, clockwise, the first centred on north. Default: uniform."""
+    day: dict[str, NonNegative] | None = None
+    """Shares of weather classes by day, such as { B3 = 0.3, "D1.5" = 0.1, D5 = 0.6 }."""
+    night: dict[str, NonNegative] | None = None
+    """Shares of weather classes by night."""
+    sectors: Annotated[int, Field(ge=4, le=36)] | None = None
+    """With `path`: the number of sectors in the wind rose. Default: 12."""
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """With `path`: the station's, for the sun's height. Default: from the file's header."""
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """With `path`: the station's, in degrees east."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        shares = ("wind_from", "day", "night")
+        given = [name for name in type(self).model_fields if getattr(self, name) is not None]
+        if self.path is not None and (clash := [name for name in given if name in shares]):
+            raise ValueError(f"give either path or {' and '.join(clash)}, not both")
+        if self.path is None and (idle := [name for name in given if name not in shares]):
+            raise ValueError(f"{', '.join(idle)} needs the path of a wind file")
+        if (self.day is None) != (self.night is None):
+            raise ValueError("give class shares for both day and night")
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude")
+        return self

@@ -1,0 +1,48 @@
+"""Every layer, field, class and colour of a result, said once.
+
+Names, aliases, short names, styles, legends and the field list in the docs all come from here.
+"""
+
+from layers.catalogue.fields import (
+    FIELDS,
+    LAYERS,
+    Field,
+    Layer,
+    alias,
+    field,
+    heading,
+    short_names,
+    title,
+    value_label,
+)
+from layers.catalogue.scales import (
+    INDIVIDUAL_RISK,
+    LANGUAGES,
+    SCALES,
+    SERIES_COLOURS,
+    VERDICT,
+    Class,
+    Scale,
+    power_of_ten,
+)
+
+__all__ = [
+    "FIELDS",
+    "INDIVIDUAL_RISK",
+    "LANGUAGES",
+    "LAYERS",
+    "SCALES",
+    "SERIES_COLOURS",
+    "VERDICT",
+    "Class",
+    "Field",
+    "Layer",
+    "Scale",
+    "alias",
+    "field",
+    "heading",
+    "power_of_ten",
+    "short_names",
+    "title",
+    "value_label",
+]

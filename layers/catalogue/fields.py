@@ -1,0 +1,137 @@
+"""The layers and fields of a result, read from the two tables beside this file."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from layers.catalogue.scales import LANGUAGES, SCALES, Scale, Text
+
+SHORT_NAME_LENGTH = 10  # a Shapefile's limit
+
+_UNIT_WORDS = {
+    "1/": ("per ", "per ", "per "),
+    "year": ("year", "år", "år"),
+    "years": ("years", "år", "år"),
+    "day": ("day", "dygn", "døgn"),
+    "hour": ("hour", "timme", "time"),
+    "deaths": ("deaths", "omkomna", "omkomne"),
+    "persons": ("persons", "personer", "personer"),
+    "tonnes": ("tonnes", "ton", "tonn"),
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    short: str
+    unit: str  # in English; empty for text, counts and ratios
+    alias: Text
+    description: str
+    scale: Scale | None
+
+    def unit_in(self, language: str) -> str:
+        at = LANGUAGES.index(language)
+        return re.sub(
+            r"1/|[a-z]+",
+            lambda word: _UNIT_WORDS[word[0]][at] if word[0] in _UNIT_WORDS else word[0],
+            self.unit,
+        )
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    geometry: str  # point, line, polygon, raster or table
+    styled_by: tuple[str, ...]  # the first of these fields that holds values colours the layer
+    title: Text
+    description: str
+
+
+def _rows(file: str) -> list[dict[str, str]]:
+    with Path(__file__).with_name(file).open(encoding="utf-8", newline="") as table:
+        return list(csv.DictReader(table))
+
+
+def _text(row: dict[str, str]) -> Text:
+    return {language: row[language] for language in LANGUAGES}
+
+
+def _read_fields() -> dict[str, dict[str, Field]]:
+    fields: dict[str, dict[str, Field]] = {name: {} for name in LAYERS}
+    for row in _rows("fields.csv"):
+        scale = SCALES[row["scale"]] if row["scale"] else None
+        entry = Field(row["name"], row["short"], row["unit"], _text(row), row["description"], scale)
+        for layer in row["layers"].split():
+            fields[layer][entry.name] = entry
+    return fields
+
+
+# In drawing order, the topmost first.
+LAYERS = {
+    row["name"]: Layer(
+        row["name"],
+        row["geometry"],
+        tuple(row["styled_by"].split()),
+        _text(row),
+        row["description"],
+    )
+    for row in _rows("layers.csv")
+}
+FIELDS = _read_fields()
+
+
+def field(layer: str, column: str) -> Field | None:
+    """None for a column that only passes through, such as one of the user's own."""
+    return FIELDS.get(layer, {}).get(column)
+
+
+def title(layer: str, language: str) -> str:
+    return LAYERS[layer].title[language] if layer in LAYERS else layer
+
+
+def alias(layer: str, column: str, language: str) -> str:
+    entry = field(layer, column)
+    return entry.alias[language] if entry else column
+
+
+def heading(layer: str, column: str, language: str) -> str:
+    """The alias with its unit: "Individual risk (per year)"."""
+    entry = field(layer, column)
+    if entry and entry.unit:
+        return f"{entry.alias[language]} ({entry.unit_in(language)})"
+    return alias(layer, column, language)
+
+
+def value_label(layer: str, column: str, value: Any, language: str) -> Any:
+    """A category such as "alarp" in words; any other value as it is."""
+    entry = field(layer, column)
+    found = entry.scale.of(value) if entry and entry.scale and not entry.scale.edges else None
+    return found.label[language] if found else value
+
+
+def short_names(layer: str, columns: Iterable[str]) -> dict[str, str]:
+    """Distinct ASCII names of at most 10 characters. The catalogue's own never change."""
+    columns = list(columns)
+    names = {column: entry.short for column in columns if (entry := field(layer, column))}
+    taken = set(names.values())
+    for column in columns:
+        if column not in names:
+            stem = plain_name(column)[:SHORT_NAME_LENGTH]
+            name, number = stem, 1
+            while name in taken:
+                number += 1
+                name = f"{stem[: SHORT_NAME_LENGTH - len(str(number))]}{number}"
+            taken.add(name)
+            names[column] = name
+    return {column: names[column] for column in columns}
+
+
+def plain_name(name: str) -> str:
+    """Lower-case ASCII letters, digits and underscores, beginning with a letter."""
+    spelled = unicodedata.normalize("NFKD", name.lower().replace("ø", "o").replace("æ", "ae"))
+    plain = re.sub(r"[^a-z0-9]+", "_", spelled.encode("ascii", "ignore").decode()).strip("_")
+    return plain if plain[:1].isalpha() else f"x{plain}"

@@ -1,10 +1,234 @@
 """The study file's routes."""
 
-from typing import Literal
+import math
+from typing import Annotated, Any, Literal, Self
 
-from geo_core.study.base import Features
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+
+from geo_core.study.base import Attribute, Features, NonNegative, Positive, Section, Share
+
+Mode = Literal["rail", "road"]
+FrequencyModel = Literal["vti", "era", "halland", "given"]
+
+GOODS_CLASSES = ("1", "2.1", "2.3", "3", "5", "6.1", "other")
+SHARES_TOLERANCE = 0.002  # leaves room for shares rounded to a tenth of a per cent
+RAIL_KEYS = (
+    "freight_trains_per_day",
+    "wagons_per_train",
+    "axles_per_wagon",
+    "tonnes_per_wagon",
+    "track_class",
+    "track_rate_dangerous_per_axle_km",
+    "track_rate_other_per_axle_km",
+    "vti_pairing",
+    "tracks",
+    "passenger_trains_per_day",
+    "passenger_axles_per_train",
+    "passenger_speed_kmh",
+    "passenger_day_share",
+    "passenger_growth_per_year",
+    "derailment",
+    "crossings",
+)
+ROAD_KEYS = (
+    "lorries_per_day",
+    "tonnes_per_lorry",
+    "vehicles_per_day",
+    "accidents_per_million_vehicle_km",
+    "single_vehicle_share",
+    "release_index",
+    "lanes",
+)
+
+Goods = Annotated[
+    Annotated[Literal["illustrative"], Tag("<name>")] | Annotated[dict[str, Share], Tag("<table>")],
+    Discriminator(lambda value: "<table>" if isinstance(value, dict) else "<name>"),
+]
+Growth = Annotated[float, Field(ge=-0.2, le=0.2)]
+Year = Annotated[int, Field(ge=1900, le=2200)]
+
+
+class Crossings(Features):
+    """Level crossings, as points. Each is moved onto the nearest railway."""
+
+    protection: Attribute | None = None
+    """barriers, signals or none."""
+    name: Attribute | None = None
+    """The crossing's name or number."""
+    within_m: Positive | None = None
+    """How far from the line a crossing may lie."""
+
+
+class UserScenario(Section):
+    """A scenario whose frequency and lethality you give."""
+
+    name: Annotated[str, Field(min_length=1)]
+    """Shown in results; unique within the route."""
+    frequency_per_km_year: Attribute
+    """How often it happens, per kilometre of line and year."""
+    lethality: Annotated[list[tuple[NonNegative, Share]], Field(min_length=1)]
+    """Rows of [metres, probability of death]: linear between rows, and 0 past the last."""
+    sector_deg: Annotated[float, Field(gt=0, le=360)] | None = None
+    """The angle that it covers, centred downwind. Default: all round."""
+    indoor_factor: Share = 1
+    """Multiplies the lethality indoors."""
+
+    @field_validator("lethality")
+    @classmethod
+    def _rising(cls, rows: list[tuple[float, float]]) -> list[tuple[float, float]]:
+        distances = [distance for distance, _ in rows]
+        if distances != sorted(distances) or distances[-1] == 0:
+            raise ValueError("the distances must rise from row to row, and end above 0 m")
+        return rows
 
 
 class Route(Features):
+    """A railway or road. An attribute left out is read from a column of its name, if any."""
+
     name: str | None = None
-    mode: Literal["rail", "road"]
+    """Shown in results; unique within the study."""
+    mode: Mode
+    """rail or road."""
+    frequency_model: FrequencyModel | None = None
+    """vti, era, halland (roads) or given (your scenarios only). Default: vti; on roads halland."""
+    goods: Goods | None = None
+    """Shares by ADR/RID class (1, 2.1, 2.3, 3, 5, 6.1, other) that sum to 1, or "illustrative"."""
+    dangerous_share: Attribute | None = None
+    """Share of the freight wagons or lorries that carry dangerous goods."""
+    speed_kmh: Attribute | None = None
+    """Of freight trains, where it sets the length that a derailment sweeps; or of road traffic."""
+
+    freight_trains_per_day: Attribute | None = None
+    """Both directions together, averaged over all days of the year."""
+    wagons_per_train: Attribute | None = None
+    """Wagons in a freight train."""
+    axles_per_wagon: Attribute | None = None
+    """Axles on a freight wagon."""
+    tonnes_per_wagon: Attribute | None = None
+    """Load of a freight wagon, for ERA."""
+    track_class: Attribute | None = None
+    """VTI's track class. Any but A (concrete sleepers) needs the two track rates."""
+    track_rate_dangerous_per_axle_km: Attribute | None = None
+    """VTI's rate of track-related derailments for dangerous-goods wagons."""
+    track_rate_other_per_axle_km: Attribute | None = None
+    """VTI's rate of track-related derailments for other wagons."""
+    vti_pairing: Literal["by_cause", "by_wagon"] = "by_cause"
+    """How VTI's four derailment rates pair up. The published cases use by_cause."""
+    tracks: Attribute | None = None
+    """Number of tracks. Splits segments, and changes no frequency."""
+    passenger_trains_per_day: Attribute | None = None
+    """Both directions together. They count in derailment impact only."""
+    passenger_axles_per_train: Attribute | None = None
+    """Axles on a passenger train."""
+    passenger_speed_kmh: Attribute | None = None
+    """Sets the length that a derailed passenger train sweeps."""
+    derailment: bool = True
+    """Whether to count people who are hit by a derailed train."""
+
+    lorries_per_day: Attribute | None = None
+    """Heavy vehicles on this line, averaged over all days of the year."""
+    tonnes_per_lorry: Attribute | None = None
+    """Load of a lorry, for ERA."""
+    vehicles_per_day: Attribute | None = None
+    """All traffic, lorries included, for VTI."""
+    accidents_per_million_vehicle_km: Attribute | None = None
+    """The road's accident rate, for VTI."""
+    single_vehicle_share: Attribute | None = None
+    """Share of the accidents that involve one vehicle only, for VTI."""
+    release_index: Attribute | None = None
+    """Probability that a thin-walled tank leaks in an accident, for VTI."""
+    lanes: Attribute | None = None
+    """Number of lanes. Splits segments, and changes no frequency."""
+
+    operation: Attribute | None = None
+    """ERA's type: open_line, station, marshalling_yard, parking, handling or filling."""
+    era_rate_per_tonne_km: Attribute | None = None
+    """Your own accident rate for ERA, which gives one only for open line and stations on rail."""
+    era_infrastructure_factor: Attribute | None = None
+    """The first of two corrections that multiply ERA's rate."""
+    era_operation_factor: Attribute | None = None
+    """The second of two corrections that multiply ERA's rate."""
+    surroundings: Attribute | None = None
+    """Any label, such as urban or rural. Splits segments, and changes no frequency."""
+
+    tunnel: Attribute | None = None
+    """True where the line runs in a tunnel."""
+    tunnel_effects: Literal["portals", "contained", "open"] = "portals"
+    """Where accidents in a tunnel act: at its portals, nowhere, or as if it were open line."""
+    traffic_share: Attribute | None = None
+    """This line's share of the stated traffic, such as 0.5 on each of two tracks."""
+    share_parallel_within_m: Annotated[float, Field(gt=0, le=200)] | None = None
+    """Parallel lines this close, with the same stated traffic, carry one flow and share it."""
+    day_share: Attribute | None = None
+    """Share of the freight that passes by day. Default: even over the 24 hours."""
+    passenger_day_share: Attribute | None = None
+    """Share of the passenger trains that pass by day. Default: even over the 24 hours."""
+    traffic_year: Year | None = None
+    """The year that the stated traffic is for."""
+    forecast_year: Year | None = None
+    """The year to grow the traffic to. Swedish county guidance asks for 15 to 20 years ahead."""
+    growth_per_year: Growth | None = None
+    """Compound growth of the traffic, such as 0.015 for 1.5% a year."""
+    passenger_growth_per_year: Growth | None = None
+    """Compound growth of passenger trains. Default: as `growth_per_year`."""
+
+    crossings: Crossings | None = None
+    """Level crossings."""
+    scenarios: list[UserScenario] = []
+    """Your own scenarios. They add to the catalogue's, or with the model "given" replace them."""
+
+    @property
+    def model(self) -> FrequencyModel:
+        """The frequency model in force."""
+        return self.frequency_model or ("vti" if self.mode == "rail" else "halland")
+
+    @field_validator("goods", mode="before")
+    @classmethod
+    def _undotted(cls, goods: Any) -> Any:
+        """TOML reads an unquoted `2.1 = 0.3` as a table 2 with the key 1."""
+        if not isinstance(goods, dict):
+            return goods
+        flat = {}
+        for name, share in goods.items():
+            if isinstance(share, dict):
+                flat |= {f"{name}.{division}": part for division, part in share.items()}
+            else:
+                flat[str(name)] = share
+        return flat
+
+    @field_validator("goods")
+    @classmethod
+    def _sum_to_one(cls, goods: Any) -> Any:
+        if isinstance(goods, dict):
+            total = math.fsum(goods.values())
+            if round(abs(total - 1), 9) > SHARES_TOLERANCE:
+                raise ValueError(f'the shares sum to {total:g}, not 1; put the rest under "other"')
+        return goods
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        causes = []
+        fields = type(self).model_fields
+        foreign = ROAD_KEYS if self.mode == "rail" else RAIL_KEYS
+        if stray := [key for key in foreign if getattr(self, key) != fields[key].default]:
+            causes.append(f'{", ".join(stray)} cannot be used with mode = "{self.mode}"')
+        if self.mode == "rail" and self.model == "halland":
+            causes.append('frequency_model "halland" is for roads; use vti, era or given')
+        if self.model == "given" and not self.scenarios:
+            causes.append('frequency_model "given" needs at least one [[routes.scenarios]]')
+        if self.model != "given" and self.goods is None:
+            causes.append(
+                'goods is missing: give shares by class, such as { "3" = 0.6, other = 0.4 }, '
+                'or "illustrative"'
+            )
+        names = [scenario.name for scenario in self.scenarios]
+        if repeated := sorted({name for name in names if names.count(name) > 1}):
+            causes.append(f"several scenarios are named {', '.join(map(repr, repeated))}")
+        forecast = (self.traffic_year, self.forecast_year, self.growth_per_year)
+        if None in forecast and {*forecast[1:], self.passenger_growth_per_year} != {None}:
+            causes.append("a forecast needs traffic_year, forecast_year and growth_per_year")
+        if self.forecast_year and self.traffic_year and self.forecast_year < self.traffic_year:
+            causes.append("forecast_year is before traffic_year")
+        if causes:
+            raise ValueError("; ".join(causes))
+        return self

@@ -31,6 +31,8 @@ class Population(Features):
     """Share indoors by day."""
     indoor_night: Attribute | None = None
     """Share indoors by night."""
+    count_once_per: str | None = None
+    """A column that names places whose polygons all repeat one count; it is shared by area."""
 
 
 class Plan(Population):

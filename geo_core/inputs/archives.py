@@ -1,0 +1,102 @@
+"""Unpacks zip files, within limits. GDAL is never given an archive."""
+
+import re
+import shutil
+import stat
+import zipfile
+import zlib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+
+from geo_core import limits
+from geo_core.inputs.files import refuse_size
+from geo_core.inputs.text import decode, fold, nearest
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
+
+
+def refuse_expansion(path: Path, limit: int) -> None:
+    """Judge by the declared sizes: zipfile never gives more than a member declares."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = archive.infolist()
+    except _DAMAGE:
+        raise ValueError(f"the file is damaged, or is not a {path.suffix} file") from None
+    if len(members) > limits.MAX_ARCHIVE_MEMBERS:
+        raise ValueError(
+            f"it holds {len(members):,} files, and the limit is {limits.MAX_ARCHIVE_MEMBERS:,}"
+        )
+    size = sum(member.file_size for member in members)
+    refuse_size(size, limit)
+    if size > max(limits.FREE_EXPANSION_BYTES, limits.MAX_EXPANSION_RATIO * path.stat().st_size):
+        raise ValueError(
+            f"it would unpack to {size / 1e6:,.0f} MB, over {limits.MAX_EXPANSION_RATIO} times "
+            "its size. If you trust it, unpack it yourself"
+        )
+    if any(member.flag_bits & 1 for member in members):
+        raise ValueError("it is protected by a password. Unpack it first")
+    # zipfile inflates the other methods without a bound on memory.
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise ValueError("it is packed by an unusual method. Unpack it first")
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[Path]:
+    """A temporary folder that holds the archive's files."""
+    refuse_expansion(path, limits.MAX_FILE_BYTES)
+    with TemporaryDirectory(prefix="corridor-risk-") as temporary, zipfile.ZipFile(path) as archive:
+        # A geodatabase is often zipped from within its folder.
+        bare = "a00000001.gdbtable" in archive.namelist()
+        root = Path(temporary, "data.gdb" if bare else "")
+        for member in archive.infolist():
+            name = _member_name(member)
+            if member.is_dir() or "__MACOSX" in name.parts or name.name.startswith("."):
+                continue
+            target = root / name
+            if target.exists():
+                raise ValueError(f"it holds '{name}' twice")
+            target.parent.mkdir(parents=True, exist_ok=True)
+            try:
+                with archive.open(member) as packed, target.open("wb") as out:
+                    shutil.copyfileobj(packed, out)
+            except _DAMAGE:
+                raise ValueError(f"'{name}' in the archive is damaged") from None
+        yield Path(temporary)
+
+
+def _member_name(member: zipfile.ZipInfo) -> PurePosixPath:
+    text = member.filename
+    if not member.flag_bits & 0x800 and re.search("├", text):  # UTF-8 that is not marked as such
+        text = decode(text.encode("cp437"))
+    name = PurePosixPath(text.replace("\\", "/"))
+    link = stat.S_ISLNK(member.external_attr >> 16)
+    if link or name.is_absolute() or ".." in name.parts or ":" in text:
+        raise ValueError(f"'{text}' in the archive is a link, or points outside the archive")
+    return name
+
+
+def datasets(folder: Path, suffixes: Collection[str]) -> list[Path]:
+    return sorted(
+        path
+        for path in folder.rglob("*")
+        if path.suffix.lower() in suffixes and path.parent.suffix.lower() != ".gdb"
+    )
+
+
+def choose_dataset(found: list[Path], folder: Path, layer: str | None) -> tuple[Path, str | None]:
+    """The dataset that `layer` names ("file" or "file/layer"), and the layer within it."""
+    if not found:
+        raise ValueError("the archive holds no file of a kind that can be read")
+    names = {path.relative_to(folder).as_posix(): path for path in found}
+    if layer is not None:
+        for wanted, within in ((layer, None), layer.rpartition("/")[::2]):
+            named = [p for n, p in names.items() if fold(wanted) in map(fold, (n, p.name, p.stem))]
+            if len(named) == 1:
+                return named[0], within
+    if len(found) == 1:
+        return found[0], layer
+    if layer is not None:
+        raise ValueError(f"'{layer}' names no single file in the archive. {nearest(layer, names)}")
+    raise ValueError(f"the archive holds several layers. Set `layer` to one of: {', '.join(names)}")

@@ -1,0 +1,273 @@
+"""A value for each feature: a constant, a column, or another layer's column by location.
+
+`key` is the place in the study file of the section that holds the attribute `name`. Left out
+(None), an attribute is read from a column of its own name or an alias, else it is `default`,
+which may be one value or an array with one for each row.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from geo_core.arrays import Bools, Floats
+from geo_core.context import Context
+from geo_core.errors import InputError, Problem
+from geo_core.inputs.features import Table, read_features
+from geo_core.inputs.location import match_by_location
+from geo_core.inputs.numbers import is_blank, looks_like_number, parse_number
+from geo_core.inputs.problems import Problems, counted, name_rows
+from geo_core.inputs.text import fold, nearest
+from geo_core.inputs.where import as_text
+from geo_core.study.base import Attribute, Column
+
+REQUIRED: Any = object()
+_FLAGS = dict.fromkeys(
+    ("true", "yes", "ja", "sant", "sann", "1", "x", "y", "j", "t"), True
+) | dict.fromkeys(("false", "no", "nej", "nei", "falskt", "usann", "0", "n", "f"), False)
+# Turns cells of a table, times a scale, into values, and says what is wrong at each bad position.
+_Convert = Callable[[Table, Any, float | None], tuple[Any, dict[int, str]]]
+
+
+def numbers(
+    table: Table,
+    name: str,
+    attribute: Attribute | None,
+    context: Context,
+    *,
+    key: str,
+    default: Any = REQUIRED,
+    minimum: float | None = 0,
+    maximum: float | None = None,
+    aliases: Sequence[str] = (),
+    percent: bool = False,
+) -> Floats:
+    """Finite numbers within the limits. With `default=nan` the attribute is optional."""
+
+    def convert(origin: Table, cells: Any, scale: float | None) -> tuple[Any, dict[int, str]]:
+        values, causes = origin.parse(cells, percent)
+        if scale is not None:
+            with np.errstate(over="ignore"):
+                values = values * scale
+        for i in np.flatnonzero(np.isinf(values)):
+            causes[i] = f"{name} is too large"
+        for i in np.flatnonzero(values < (-np.inf if minimum is None else minimum)):
+            limit = "negative" if minimum == 0 else f"below {minimum:g}"
+            causes[i] = f"{name} cannot be {limit}, and is {values[i]:g}"
+        for i in np.flatnonzero(values > (np.inf if maximum is None else maximum)):
+            hint = f". For per cent, write '{values[i]:g} %'" if maximum == 1 else ""
+            causes[i] = f"{name} cannot be above {maximum:g}, and is {values[i]:g}{hint}"
+        return values, causes
+
+    return (
+        _Request(table, name, context, key, default, convert).read(attribute, aliases).astype(float)
+    )
+
+
+def texts(
+    table: Table,
+    name: str,
+    attribute: Attribute | None,
+    context: Context,
+    *,
+    key: str,
+    default: Any = REQUIRED,
+    choices: Iterable[str] | Mapping[str, Any] | None = None,
+    aliases: Sequence[str] = (),
+) -> Any:
+    """An object array of texts. `choices` lists the known ones, or maps synonyms to them."""
+    if isinstance(choices, Mapping):
+        offered = {**{v: v for v in choices.values() if isinstance(v, str)}, **choices}
+    else:
+        offered = {choice: choice for choice in choices or ()}
+    known = {fold(word): choice for word, choice in offered.items()}
+
+    def translate(text: str) -> Any:
+        if choices is None:
+            return text
+        if fold(text) not in known:
+            raise ValueError(f"unknown {name} '{text}'. {nearest(text, offered)}")
+        return known[fold(text)]
+
+    request = _Request(table, name, context, key, default, lambda _, c, __: _each(c, translate))
+    return request.read(attribute, aliases).astype(object)
+
+
+def flags(
+    table: Table,
+    name: str,
+    attribute: Attribute | None,
+    context: Context,
+    *,
+    key: str,
+    default: Any = REQUIRED,
+    aliases: Sequence[str] = (),
+) -> Bools:
+    """Yes or no, in English, Swedish or Norwegian, or as 1 and 0."""
+
+    def translate(text: str) -> bool:
+        word = as_text(parse_number(text)) if looks_like_number(text) else text.casefold()
+        if word not in _FLAGS:
+            raise ValueError(f"{name} must be yes or no (true or false, 1 or 0), not '{text}'")
+        return _FLAGS[word]
+
+    request = _Request(table, name, context, key, default, lambda _, c, __: _each(c, translate))
+    return request.read(attribute, aliases).astype(bool)
+
+
+def raw(
+    table: Table,
+    name: str,
+    attribute: Attribute | None,
+    context: Context,
+    *,
+    key: str,
+    default: Any = None,
+    aliases: Sequence[str] = (),
+) -> Any:
+    """The cells after `map`, for an attribute that may be either a number or a text."""
+
+    def convert(origin: Table, cells: Any, scale: float | None) -> tuple[Any, dict[int, str]]:
+        if scale is None:
+            return cells, {}
+        values = origin.parse(cells)[0]
+        return np.where(np.isnan(values), cells, values * scale), {}
+
+    return _Request(table, name, context, key, default, convert).read(attribute, aliases)
+
+
+def _each(cells: Any, translate: Callable[[str], Any]) -> tuple[Any, dict[int, str]]:
+    """Translate each distinct cell once. Blank cells stay None."""
+    codes, distinct = pd.factorize(cells)
+    values, causes = np.full(len(distinct) + 1, None, dtype=object), {}
+    for code, cell in enumerate(distinct):
+        try:
+            values[code] = translate(as_text(cell))
+        except ValueError as error:
+            causes[code] = str(error)
+    return values[codes], {
+        int(i): causes[codes[i]] for i in np.flatnonzero(np.isin(codes, list(causes)))
+    }
+
+
+def _mapped(cells: Any, mapping: Mapping[str, Any]) -> tuple[Any, dict[int, str]]:
+    """Keys match exactly if they can, else as numbers ("01" is 1), else whatever their case."""
+
+    def loosely(text: str) -> object:
+        try:
+            return parse_number(text)
+        except ValueError:
+            return fold(text)
+
+    loose = {loosely(word): value for word, value in mapping.items()}
+
+    def translate(text: str) -> Any:
+        if text in mapping:
+            return mapping[text]
+        if loosely(text) not in loose:
+            raise ValueError(f"'{text}' is not in `map`. Add it, or give a `default`")
+        return loose[loosely(text)]
+
+    values, causes = _each(cells, translate)
+    if "" in mapping:
+        values[pd.isna(cells)] = mapping[""]
+    return values, causes
+
+
+@dataclass
+class _Request:
+    table: Table
+    name: str
+    context: Context
+    section: str
+    default: Any
+    convert: _Convert
+
+    @property
+    def key(self) -> str:
+        named = self.section.endswith(f".{self.name}")
+        return self.section if named else f"{self.section}.{self.name}"
+
+    def read(self, attribute: Attribute | None, aliases: Sequence[str]) -> Any:
+        if isinstance(attribute, Column):
+            return self._from_column(attribute)
+        if attribute is not None:
+            return np.repeat(self._constant(attribute, self.key), len(self.table))
+        if column := self.table.column(self.name, *aliases):
+            return self._from_column(Column(column=column))
+        if self.default is REQUIRED:
+            cause = (
+                f"{self.name} is needed. Give it as a value, or name its column: "
+                f'{self.name} = {{ column = "..." }}. {nearest(self.name, self.table.names)}'
+            )
+            raise InputError(Problem(cause, self.table.file, key=self.key))
+        return self._defaults()
+
+    def _defaults(self) -> Any:
+        return np.broadcast_to(np.array(self.default, dtype=object), len(self.table)).copy()
+
+    def _constant(self, value: Any, key: str) -> Any:
+        # The study's own numbers have a decimal point, whatever the table has.
+        plain = Table(pd.DataFrame(), self.table.file, self.table.rows)
+        values, causes = self.convert(plain, np.array([value], dtype=object), None)
+        if causes or is_blank(value):
+            cause = causes.get(0, "the value is empty")
+            raise InputError(Problem(cause, self.context.study.origin.file, key=key))
+        return values
+
+    def _from_column(self, spec: Column) -> Any:
+        origin, found = self.table, np.arange(len(self.table))
+        if spec.path is not None:
+            origin = read_features(spec, self.context, key=self.key, geometry="any")
+        column = origin.required_column(spec.column, self.key)
+        if spec.path is not None:
+            found = match_by_location(
+                self.table, origin, column, spec.within_m, self.context, self.key
+            )
+            # Only the features that are used need to be in order.
+            used, found[found >= 0] = np.unique(found[found >= 0], return_inverse=True)
+            origin = origin.take(used)
+        cells = origin.cells(column)
+        if origin.frame[column].dtype.kind not in "iufb":
+            cells[[type(cell) is str and not cell.strip() for cell in cells]] = None
+        causes: dict[int, str] = {}
+        if spec.map is not None:
+            cells, causes = _mapped(cells, spec.map)
+            causes = causes if spec.default is None else {}
+        values, wrong = self.convert(origin, cells, spec.scale)
+        empty = np.append(pd.isna(cells), True)
+        empty[list(causes)] = False
+        values, empty = (
+            np.append(values, values[:1] if len(values) else [np.nan])[found],
+            empty[found],
+        )
+        with Problems() as problems:
+            for position, cause in sorted((wrong | causes).items()):
+                problems.add(origin.problem(position, cause, column))
+            if empty.any():
+                values = np.where(empty, self._stand_in(spec, column, empty), values.astype(object))
+        return values
+
+    def _stand_in(self, spec: Column, column: str, empty: Bools) -> Any:
+        """What rows without a value get. It is never zero, or anything else, unannounced."""
+        table = self.table
+        what = f"{spec.path} has no {column} here" if spec.path else "the cell is empty"
+        rows = f"{counted(empty.sum(), 'row')} ({name_rows(table.rows[empty].tolist())})"
+        if spec.default is not None:
+            if spec.path:
+                self.context.warn(
+                    f"{table.file}: {spec.path} gives no {self.name} for {rows}, so the "
+                    f"default, {as_text(spec.default)}, is used."
+                )
+            return self._constant(spec.default, f"{self.key}.default").astype(object)
+        if self.default is REQUIRED:
+            cause = f"{what}, and {self.name} is needed. Fill it in, or give a `default`"
+            shown = None if spec.path else column
+            raise InputError(table.problem(i, cause, shown) for i in np.flatnonzero(empty))
+        defaults = self._defaults()
+        if stated := {as_text(d) for d in defaults[empty] if not is_blank(d) and d is not False}:
+            value = f"the default, {stated.pop()}," if len(stated) == 1 else "a default"
+            self.context.warn(f"{table.file}: {self.name} is empty in {rows}, so {value} is used.")
+        return defaults

@@ -1,0 +1,224 @@
+"""Checks that data lies where its CRS says, and chooses the CRS of calculation."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Proj, Transformer
+from pyproj.exceptions import CRSError, ProjError
+
+from geo_core.arrays import Floats, Shapes
+from geo_core.context import Context
+from geo_core.errors import InputError, Problem
+
+SCALE_TOLERANCE = 0.005  # all of Norway in UTM zone 33, its national practice, is within 0.4 %
+MAX_GRID_NORTH_DEG = 5
+FAR_APART_M = 20_000
+_SAMPLED_POINTS = 200
+_WGS84 = CRS.from_epsg(4326)
+# Only to prefer the national CRS, so a rough outline will do.
+_SWEDEN = shapely.Polygon(
+    [
+        (12.7, 55.2), (12.6, 56.1), (10.9, 58.9), (12.5, 60.2), (12.0, 63.3), (14.5, 66.1),
+        (18.1, 68.5), (20.5, 69.1), (23.6, 67.9), (24.2, 65.7), (19.2, 62.5), (19.5, 57.0),
+        (14.5, 55.3),
+    ]
+)  # fmt: skip
+_CODE = re.compile(
+    r"(?i)[a-z]+:\w+(\+\d+)?|urn:ogc:def:crs:[\w:.,]+|https?://www\.opengis\.net/def/crs/[\w/.]+"
+)
+NAMES_A_FILE = re.compile(r"(?i)init\s*=|grids\s*=|file\s*=|model\s*=|PARAMETERFILE|GRIDS")
+
+
+def parse_crs(text: Any, context: Context) -> CRS:
+    """A CRS from a code, a name or WKT. A ValueError says why it cannot be used."""
+    if isinstance(text, str):
+        text = re.sub(r"(?i)^(?:epsg[\s:]*)?(\d+)$", r"EPSG:\1", text.strip())
+        if context.confine_to is not None and NAMES_A_FILE.search(text):
+            raise ValueError("in an uploaded study, a coordinate system cannot name a file")
+    try:
+        crs = CRS.from_user_input(text)
+    except CRSError:
+        raise ValueError(
+            f"'{str(text)[:60]}' is not a known coordinate system. Give a code such as EPSG:3006"
+        ) from None
+    # PROJ takes any word for the first CRS whose name is somewhat like it.
+    is_name = isinstance(text, str) and not _CODE.fullmatch(text) and not re.search(r"[\[=]", text)
+    if is_name and re.sub(r"\W", "", text).lower() != re.sub(r"\W", "", crs.name).lower():
+        raise ValueError(f"'{text}' is not exact. Give a code, such as {label(crs)}")
+    if crs.is_compound:
+        crs = crs.sub_crs_list[0]
+    if crs.is_bound and crs.source_crs is not None and crs.source_crs.to_epsg():
+        crs = CRS.from_epsg(crs.source_crs.to_epsg() or 0)
+    if crs.is_geocentric or not (crs.is_projected or crs.is_geographic):
+        raise ValueError(
+            f"{label(crs)} is {'geocentric' if crs.is_geocentric else 'local'}, not a map's "
+            "coordinate system. Set `source_crs` to the one that the coordinates are in"
+        )
+    return crs.to_2d() if len(crs.axis_info) > 2 else crs
+
+
+def label(crs: CRS) -> str:
+    code = _epsg(crs)
+    return f"EPSG:{code} ({crs.name})" if code else crs.name
+
+
+@lru_cache(maxsize=64)
+def _epsg(crs: CRS) -> int | None:
+    return crs.to_epsg()
+
+
+@lru_cache(maxsize=64)
+def transformer(source: CRS, target: CRS) -> Transformer:
+    try:
+        return Transformer.from_crs(source, target, always_xy=True)
+    except ProjError:
+        raise ValueError(f"{label(source)} cannot be transformed to {label(target)}") from None
+
+
+def sample_points(shapes: Shapes) -> Floats:
+    """Some of the shapes' vertices, among them the outermost. Row order does not change them."""
+    xy = shapely.get_coordinates(shapes)
+    xy = xy[np.argsort(xy[:, 0] + 1j * xy[:, 1])]
+    spread = np.linspace(0, len(xy) - 1, min(len(xy), _SAMPLED_POINTS)).astype(int)
+    return xy[[*spread, xy[:, 1].argmin(), xy[:, 1].argmax()]]
+
+
+def to_degrees(xy: Floats, crs: CRS) -> Floats:
+    return np.column_stack(transformer(crs, _WGS84).transform(xy[:, 0], xy[:, 1]))
+
+
+def in_area(xy: Floats, crs: CRS) -> Any:
+    """Which points lie in the area that the CRS is meant for."""
+    longitude, latitude = to_degrees(xy, crs).T
+    inside = (np.abs(longitude) <= 360) & (np.abs(latitude) <= 90)
+    if crs.is_projected and (np.abs(xy) <= 180).all():
+        return np.zeros(len(xy), dtype=bool)  # these are degrees
+    area = crs.area_of_use or ((code := _epsg(crs)) and CRS.from_epsg(code).area_of_use)
+    if not area:
+        return inside
+    # Countries stretch one UTM zone over all their land. National zones end at the border.
+    margin = 14 if crs.utm_zone else 0.25
+    width = (area.east - area.west) % 360 or 360
+    with np.errstate(invalid="ignore"):
+        inside &= (longitude - area.west + margin) % 360 <= width + 2 * margin
+    return inside & (latitude >= area.south - 0.25) & (latitude <= area.north + 0.25)
+
+
+def study_crs(context: Context, degrees: Floats | None = None) -> CRS | None:
+    """The CRS of calculation, if it has been chosen or the study states one."""
+    if context.crs is None and context.study.crs is not None:
+        crs = stated_crs(context)
+        if not _is_metric(crs):
+            raise _unfit(crs, "is not in metres east and north", degrees, context)
+        context.crs = crs
+    return context.crs
+
+
+def settle_crs(source: CRS, xy: Floats, context: Context, *, throughout: bool) -> CRS:
+    """The CRS of calculation, chosen now if need be, and checked at these points of `source`.
+
+    It must be true to scale `throughout` a hazard's layer, and somewhere in any other.
+    """
+    degrees = to_degrees(xy, source)
+    degrees = degrees[np.isfinite(degrees).all(axis=1)]
+    if study_crs(context, degrees) is None:
+        code = _epsg(source)
+        context.crs = _fitting(degrees, CRS.from_epsg(code) if code else source)
+    errors = _scale_errors(context.crs, degrees)
+    if (error := errors.max() if throughout else errors.min()) > SCALE_TOLERANCE:
+        size = f"by {100 * error:.1f} %" if error < 10 else "entirely"
+        if context.study.crs is not None:
+            raise _unfit(context.crs, f"distorts lengths {size} at the data", degrees, context)
+        raise ValueError(
+            f"{label(context.crs)}, chosen for the study's first layer, distorts lengths {size} "
+            "here. Check each layer's coordinate system, set `crs`, or split the study"
+        )
+    if throughout:
+        _warn_of_grid_north(degrees, context)
+    return context.crs
+
+
+def stated_crs(context: Context) -> CRS:
+    try:
+        return parse_crs(context.study.crs, context)
+    except ValueError as error:
+        raise InputError(Problem(str(error), context.study.origin.file, key="crs")) from None
+
+
+def _unfit(crs: CRS, fault: str, degrees: Floats | None, context: Context) -> InputError:
+    better = "a projected system" if degrees is None else label(_fitting(degrees))
+    cause = (
+        f"{label(crs)} {fault}, so risk cannot be computed in it. Use {better}, or leave `crs` "
+        "out; `corridor-risk export` can reproject the results"
+    )
+    return InputError(Problem(cause, context.study.origin.file, key="crs"))
+
+
+def _is_metric(crs: CRS) -> bool:
+    axes = crs.axis_info
+    forward = not {"west", "south"} & {axis.direction for axis in axes}
+    return crs.is_projected and forward and all(a.unit_conversion_factor == 1 for a in axes)
+
+
+def _scale_errors(crs: CRS, degrees: Floats) -> Floats:
+    factors = _projection(crs).get_factors(degrees[:, 0], degrees[:, 1])
+    scales = np.array([factors.tissot_semimajor, factors.tissot_semiminor])
+    return np.nan_to_num(np.abs(scales - 1).max(axis=0), nan=np.inf)
+
+
+@lru_cache(maxsize=64)
+def _projection(crs: CRS) -> Proj:
+    return Proj(crs)
+
+
+def _fitting(degrees: Floats, own: CRS | None = None) -> CRS:
+    """The first of the usual systems that is true to scale at all the points."""
+    longitude, latitude = np.median(degrees, axis=0)
+    middle = (degrees[:, 0].min() + degrees[:, 0].max()) / 2
+
+    def utm(longitude: float) -> CRS:
+        zone = int((longitude + 180) // 6) % 60 + 1
+        if 28 <= zone <= 37 and latitude > 36:
+            return CRS.from_epsg(25800 + zone)
+        return CRS.from_epsg((32600 if latitude >= 0 else 32700) + zone)
+
+    def candidates() -> Iterator[CRS]:
+        if own is not None and _is_metric(own) and "Pseudo" not in own.name:
+            yield own
+        if _SWEDEN.contains(shapely.Point(longitude, latitude)):
+            yield CRS.from_epsg(3006)
+        yield from map(utm, (middle, middle - 6, middle + 6))
+
+    fits = (c for c in candidates() if _scale_errors(c, degrees).max() <= SCALE_TOLERANCE)
+    return next(fits, None) or utm(longitude)
+
+
+def _warn_of_grid_north(degrees: Floats, context: Context) -> None:
+    weather = context.study.weather
+    if context.study.routes and (weather.wind_from or weather.path):
+        factors = _projection(context.crs).get_factors(degrees[:, 0], degrees[:, 1])
+        if (angle := np.abs(factors.meridian_convergence).max()) > MAX_GRID_NORTH_DEG:
+            context.warn(
+                f"North in {label(context.crs)} is up to {angle:.0f}° from true north at the "
+                "routes, and wind directions are taken from the map's north. A local zone as "
+                "`crs` avoids this."
+            )
+
+
+def warn_if_far_apart(file: str, shapes: Shapes, context: Context) -> None:
+    extents = vars(context).setdefault("extents", {})
+    extents[file] = tuple(shapely.total_bounds(shapes).tolist())
+    gaps = {name: _gap_m(extents[file], extent) for name, extent in extents.items() if name != file}
+    if gaps and gaps[other := min(gaps, key=gaps.__getitem__)] > FAR_APART_M:
+        context.warn(
+            f"{file} lies {gaps[other] / 1000:,.0f} km from {other}. If they should meet, one of "
+            "them has the wrong coordinate system: set its `source_crs`."
+        )
+
+
+def _gap_m(a: tuple[float, ...], b: tuple[float, ...]) -> float:
+    return float(np.hypot(max(0, a[0] - b[2], b[0] - a[2]), max(0, a[1] - b[3], b[1] - a[3])))

@@ -1,0 +1,192 @@
+"""Reads features from any file or data frame into the CRS of calculation."""
+
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from geo_core.context import Context
+from geo_core.errors import InputError, Problem
+from geo_core.inputs import archives, shapes, tables
+from geo_core.inputs.crs import label, parse_crs, stated_crs
+from geo_core.inputs.feature_table import Table, distinct_names, table_of
+from geo_core.inputs.files import blamed_on, read_text, refuse_count, resolve, sidecar
+from geo_core.inputs.geojson import read_geojson
+from geo_core.inputs.shapes import Geometry
+from geo_core.inputs.text import decode, fold
+from geo_core.inputs.vector import read_vector
+from geo_core.inputs.where import apply_where, words_in
+from geo_core.study.base import Column, OptionalFeatures
+
+__all__ = ["Table", "read_features"]
+
+RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".img")
+_TABLE_SUFFIXES = tables.TEXT_SUFFIXES + tables.WORKBOOK_SUFFIXES
+_JSON_SUFFIXES = (".geojson", ".json")
+_GIS_SUFFIXES = (".shp", ".gpkg", ".gdb", ".tab", ".mif", ".gml", ".fgb", ".osm", ".pbf", ".kml")
+_ADVICE = {
+    ".xls": "old Excel files cannot be read. Save it as .xlsx",
+    ".ods": "OpenDocument sheets cannot be read. Save it as .xlsx or .csv",
+    ".dwg": "DWG drawings cannot be read. Export the layer as GeoPackage",
+    ".sos": "SOSI files cannot be read. Order the data as GML or FileGDB",
+}
+
+
+def read_features(
+    source: OptionalFeatures,
+    context: Context,
+    *,
+    key: str,
+    geometry: Geometry,
+    keep_m: bool = False,
+    header_words: Iterable[str] = (),
+) -> Table:
+    """The features that `source` names and filters, valid, in 2D and in `context.crs`.
+
+    `key` is the source's place in the study file. `header_words` are column names to look for,
+    in a table whose header lies below a title.
+    """
+    table, crs = read_rows(source, context, key, geometry, keep_m, header_words)
+    return located(table, crs, source, context, key, geometry, keep_m)
+
+
+def read_rows(
+    source: OptionalFeatures,
+    context: Context,
+    key: str,
+    geometry: Geometry,
+    keep_m: bool = False,
+    header_words: Iterable[str] = (),
+) -> tuple[Table, Any]:
+    """The first half of `read_features`: the filtered rows as they are, and their file's CRS."""
+    if source.path is None:
+        raise InputError(Problem("a `path` is needed", context.study.origin.file, key=key))
+    words = {fold(word) for word in (*header_words, *_column_words(source))}
+    with blamed_on(source.path, key):
+        if (frame := context.study.origin.frames.get(source.path)) is not None:
+            table, crs = _from_frame(frame, source)
+        else:
+            with opened(source, context, key) as (path, within):
+                table, crs = _from_file(path, within, context, geometry, words, keep_m)
+        if not len(table):
+            raise ValueError("it has no rows" + (" below its header" if table.delimiter else ""))
+    return apply_where(table, source.where, context.warn, key), crs
+
+
+def located(
+    table: Table,
+    crs: Any,
+    source: OptionalFeatures,
+    context: Context,
+    key: str,
+    geometry: Geometry,
+    keep_m: bool = False,
+) -> Table:
+    """The second half of `read_features`: gives the rows their place on the map."""
+    with blamed_on(table.file, key):
+        from_columns = not table.has_geometry
+        if from_columns:
+            table = shapes.shapes_from_columns(table, bool(source.source_crs or crs))
+            crs = crs or (table.frame.crs if table.has_geometry else None)
+        if not table.has_geometry or not shapely.count_coordinates(table.frame.geometry.array):
+            if geometry == "optional":
+                return replace(table, frame=pd.DataFrame(table.frame[table.names]))
+            raise ValueError(
+                "no feature has a geometry"
+                if table.has_geometry
+                else "it has no geometry. A table needs the columns x and y, longitude and "
+                f"latitude, or wkt. It has: {', '.join(table.names[:30])}"
+            )
+        if crs := source.source_crs or crs:
+            crs = parse_crs(crs, context)
+        elif from_columns and context.study.crs:
+            crs = stated_crs(context)
+            context.warn(
+                f"{table.file} states no coordinate system, and was read in the study's, "
+                f"{label(crs)}. Set its `source_crs` to confirm or change that."
+            )
+        else:
+            raise ValueError(
+                "it states no coordinate system (a shapefile needs its .prj). "
+                'Set one, such as source_crs = "EPSG:3006"'
+            )
+        table = shapes.place(table, crs, context, insisted=bool(source.source_crs), keep_m=keep_m)
+        return shapes.repair(table, geometry, context)
+
+
+@contextmanager
+def opened(
+    source: OptionalFeatures, context: Context, key: str
+) -> Iterator[tuple[Path, OptionalFeatures]]:
+    """The file to read, out of its archive if it is in one, and the source with its layer there."""
+    path = resolve(str(source.path), context, key=key)
+    if path.suffix.lower() != ".zip":
+        yield path, source
+        return
+    with archives.unpacked(path) as folder:
+        maps = archives.datasets(folder, _GIS_SUFFIXES + RASTER_SUFFIXES + (".geojson",))
+        others = archives.datasets(folder, (*_TABLE_SUFFIXES, ".json"))
+        # Beside a map, tables and text files are licences and field lists unless one is named.
+        named = any(fold(source.layer) in (fold(p.name), fold(p.stem)) for p in others)
+        found = maps + others if named or not maps else maps
+        path, layer = archives.choose_dataset(found, folder, source.layer)
+        yield path, source.model_copy(update={"layer": layer})
+
+
+def _column_words(source: OptionalFeatures) -> list[str]:
+    """The names that the source's columns are likely to have."""
+    words = [*shapes.COORDINATE_WORDS, *words_in(source.where)]
+    if isinstance(source, Column):
+        return [*words, source.column]
+    for name, value in source:
+        if isinstance(value, Column):
+            words.append(value.column)
+        elif name not in OptionalFeatures.model_fields:
+            words.append(name)
+    return words
+
+
+def _from_frame(frame: Any, source: OptionalFeatures) -> tuple[Table, Any]:
+    refuse_count(len(frame))
+    active = frame.active_geometry_name if isinstance(frame, gpd.GeoDataFrame) else None
+    columns = pd.DataFrame(frame.drop(columns=active) if active else frame)
+    named = [name for name in frame.index.names if name and name not in columns]
+    columns = columns.reset_index(named) if named else columns
+    columns = columns.set_axis(distinct_names(list(columns.columns)), axis=1)
+    table = table_of(columns, str(source.path), source.decimal)
+    if active:
+        return shapes.with_shapes(table, frame.geometry.to_numpy()), frame.crs
+    return table, None
+
+
+def _from_file(
+    path: Path,
+    source: OptionalFeatures,
+    context: Context,
+    geometry: Geometry,
+    words: Collection[str],
+    keep_m: bool,
+) -> tuple[Table, Any]:
+    file, suffix = str(source.path), path.suffix.lower()
+    if suffix in _ADVICE:
+        raise ValueError(_ADVICE[suffix])
+    if suffix in RASTER_SUFFIXES:
+        raise ValueError("this is a raster, and features are needed")
+    if suffix in _TABLE_SUFFIXES:
+        cells, delimiter = tables.cells_of(path, source, context, words)
+        header = tables.find_header(cells, words)
+        table = tables.table_from_cells(cells, source, header_row=header, delimiter=delimiter)
+        prj = sidecar(path, ".prj")
+        return table, decode(prj.read_bytes()) if prj else None
+    if suffix in _JSON_SUFFIXES:
+        frame, crs = read_geojson(read_text(path, source.encoding, context, file))
+    else:
+        frame, crs = read_vector(
+            path, source, context, geometry=geometry, words=words, keep_m=keep_m
+        )
+    return table_of(frame, file, source.decimal), crs

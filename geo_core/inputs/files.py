@@ -1,0 +1,156 @@
+"""The one place that turns a study's paths into files, and records what was read."""
+
+import hashlib
+import os
+import re
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from geo_core import limits
+from geo_core.context import Context
+from geo_core.errors import InputError, Problem
+from geo_core.inputs.text import USUAL_ENCODINGS, decode, nearest, recognise_encoding
+
+_SIDECARS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".dbf": (".cpg",),
+    ".tab": (".dat", ".map", ".id", ".ind", ".dbf"),
+    ".mif": (".mid",),
+    ".gml": (".xsd", ".gfs"),
+    ".gpkg": (".gpkg-wal",),
+    ".csv": (".prj",),
+    ".asc": (".prj", ".asc.aux.xml"),
+    ".tif": (".tfw", ".prj", ".tif.aux.xml"),
+    ".tiff": (".tfw", ".prj", ".tiff.aux.xml"),
+}
+_NOT_A_FILE = re.compile(r"[A-Za-z][\w+]+:|/vsi")  # one letter and a colon is a Windows drive
+
+
+@contextmanager
+def blamed_on(file: str, key: str) -> Iterator[None]:
+    """Report a ValueError or OSError from reading `file` as bad input."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(Problem(f"cannot be read: {error.strerror or error}", file)) from None
+    except ValueError as error:
+        raise InputError(Problem(str(error), file, key=key)) from None
+
+
+def resolve(path: str, context: Context, *, key: str) -> Path:
+    """The file (or .gdb folder) that `path` names. Its checksum goes into `context.inputs`."""
+    with blamed_on(path, key if key.endswith("path") else f"{key}.path"):
+        found = _locate(path, context)
+        members = files_of(found)
+        if context.confine_to is not None:
+            _refuse_outside([found, *members], context.confine_to)
+        size = sum(member.stat().st_size for member in members)
+        refuse_size(size, limits.MAX_FILE_BYTES)
+        context.inputs[path] = {"path": path, "sha256": _checksum(members), "bytes": size}
+    return found
+
+
+def files_of(path: Path) -> list[Path]:
+    """A file and then its sidecars, or the files in a folder."""
+    if path.is_dir():
+        return sorted(member for member in path.iterdir() if not member.is_dir())
+    names = {(path.stem + end).lower() for end in _SIDECARS.get(path.suffix.lower(), ())}
+    beside = path.parent.iterdir() if names else ()
+    return [path, *sorted(p for p in beside if p.name.lower() in names and not p.is_dir())]
+
+
+def sidecar(path: Path, suffix: str) -> Path | None:
+    return next((p for p in files_of(path)[1:] if p.suffix.lower() == suffix), None)
+
+
+def refuse_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise ValueError(
+            f"it holds {size / 1e6:,.0f} MB, and the limit for this kind of file is "
+            f"{limit / 1e6:,.0f} MB. Clip it to the study's surroundings, or split it"
+        )
+
+
+def refuse_count(count: int, what: str = "features") -> None:
+    if count > limits.MAX_FEATURES:
+        raise ValueError(
+            f"it has {count:,} {what} or more, and the limit is {limits.MAX_FEATURES:,}. "
+            "Clip it to the study's surroundings, or split it"
+        )
+
+
+def read_text(path: Path, encoding: str | None, context: Context, file: str) -> str:
+    refuse_size(path.stat().st_size, limits.MAX_TEXT_BYTES)
+    data = path.read_bytes()
+    if not encoding and (found := recognise_encoding(data)) not in USUAL_ENCODINGS:
+        context.warn(f"{file}: the text was read as {found}. Set `encoding` if names look wrong.")
+    return decode(data, encoding)
+
+
+def _locate(path: str, context: Context) -> Path:
+    name = path.strip().replace("\\", "/")
+    if not name or "\0" in name:
+        raise ValueError("the path is empty or holds a null character")
+    if _NOT_A_FILE.match(name):
+        raise ValueError("only files can be read, not URLs or connections. Save the data to a file")
+    folder = context.study.origin.folder
+    if context.confine_to is None:
+        wanted = folder / os.path.expanduser(name)  # noqa: PTH111 (Path's raises for "~$a.xlsx")
+    elif name.startswith(("/", "~")) or ":" in name or ".." in name.split("/"):
+        raise ValueError("an uploaded study can only name files within its upload")
+    else:
+        wanted = folder / name
+        # Before looking, so that no message tells what exists outside.
+        _refuse_outside([wanted], context.confine_to)
+    found = _existing(wanted.absolute(), context.confine_to)
+    if found.is_dir():
+        if found.suffix.lower() != ".gdb":
+            raise ValueError("this is a folder. Name a file in it")
+    elif not found.is_file():
+        raise ValueError("this is not an ordinary file")
+    return found
+
+
+def _existing(path: Path, confine_to: Path | None) -> Path:
+    """`path`, or the one file that Windows or macOS would take it for."""
+    if path.exists() or path.parent == path:
+        return path
+    folder = _existing(path.parent, confine_to)
+    if confine_to is not None:
+        _refuse_outside([folder], confine_to)
+    beside = sorted(folder.iterdir()) if folder.is_dir() else []
+    same = [p for p in beside if _spelling(p.name) == _spelling(path.name)]
+    if len(same) == 1 and same[0].exists():
+        return same[0]
+    hint = nearest(path.name, (p.name for p in beside))
+    hint = hint if hint.startswith("Did") else "Paths are relative to the study file."
+    raise ValueError(f"there is no '{path.name}' in the folder '{folder.name}'. {hint}")
+
+
+def _spelling(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _refuse_outside(paths: list[Path], folder: Path) -> None:
+    root = folder.resolve()
+    for path in paths:
+        if not Path(os.path.realpath(path)).is_relative_to(root):
+            raise ValueError("an uploaded study can only name files within its upload")
+        for step in (path, *path.parents):
+            if step.resolve() == root and step != path:
+                break
+            if step.is_symlink() and step.resolve() != root:
+                raise ValueError("an uploaded study cannot use links")
+        if path.exists() and not (path.is_file() or path.is_dir()):
+            raise ValueError("this is not an ordinary file")
+
+
+def _checksum(members: list[Path]) -> str:
+    digest = hashlib.sha256()
+    for member in members:
+        with member.open("rb") as stream:
+            while block := stream.read(1 << 20):
+                digest.update(block)
+    return digest.hexdigest()

@@ -1,0 +1,48 @@
+"""Finds, for each feature, the feature of another layer that gives it a value."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geo_core.arrays import Ints
+from geo_core.context import Context
+from geo_core.errors import InputError, Problem
+from geo_core.inputs.feature_table import Table
+from geo_core.inputs.problems import name_rows
+
+DEFAULT_WITHIN_M = 30.0  # to a point or line; two maps of one track differ by some 20 m
+
+
+def match_by_location(
+    table: Table, other: Table, column: str, within_m: float | None, context: Context, key: str
+) -> Ints:
+    """Each row's position in `other`, or -1: the one it overlaps most, else the nearest."""
+    if not table.has_geometry:
+        cause = "a value can only be taken from another layer for features that have geometry"
+        raise InputError(Problem(cause, table.file, key=key))
+    shapes, others = table.frame.geometry.to_numpy(), other.frame.geometry.to_numpy()
+    if within_m is None:
+        within_m = 1e-6 if (shapely.get_dimensions(others) == 2).all() else DEFAULT_WITHIN_M
+    own, near = shapely.STRtree(others).query_nearest(shapes, max_distance=within_m)
+    overlap = np.zeros(len(own))
+    rivals = (np.bincount(own)[own] > 1) & (shapely.get_dimensions(shapes)[own] > 0)
+    common = shapely.intersection(shapes[own[rivals]], others[near[rivals]])
+    areas = (shapely.get_dimensions(shapes[own[rivals]]) == 2) & (
+        shapely.get_dimensions(others[near[rivals]]) == 2
+    )
+    overlap[rivals] = np.where(areas, shapely.area(common), shapely.length(common)).round(3)
+    # Ties go by value, so that the order of the rows does not matter.
+    value = pd.factorize(other.cells(column).astype(str), sort=True)[0][near]
+    order = np.lexsort((-value, -overlap, own))
+    own, near, value, overlap = own[order], near[order], value[order], overlap[order]
+    first = np.flatnonzero(np.diff(own, prepend=-1))
+    best = np.repeat(first, np.diff(first, append=len(own)))
+    contested = np.unique(own[(value != value[best]) & (overlap >= 0.25 * overlap[best])])
+    if len(contested):
+        context.warn(
+            f"{table.file}: {other.file} has several values of {column} at "
+            f"{name_rows(table.rows[contested].tolist())}. The largest overlap decides."
+        )
+    found = np.full(len(table), -1)
+    found[own[first]] = near[first]
+    return found

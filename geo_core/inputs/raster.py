@@ -1,0 +1,135 @@
+"""Reads a raster of people per cell. Cells become polygons, so no resampling changes the total."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import rasterio
+import shapely
+from rasterio.errors import RasterioError
+from rasterio.windows import Window
+
+from geo_core import limits
+from geo_core.arrays import Floats
+from geo_core.context import Context
+from geo_core.geometry.grid import Bounds
+from geo_core.inputs import crs as systems
+from geo_core.inputs.confinement import raster_driver
+from geo_core.inputs.feature_table import Table
+from geo_core.inputs.files import refuse_count
+from geo_core.study.base import OptionalFeatures
+
+_CELLS_AT_ONCE = 4_000_000
+
+
+def read_cells_with_people(
+    path: Path, source: OptionalFeatures, context: Context, near: Bounds | None
+) -> Table:
+    """A row for each populated cell that touches `near`, and a column for each band."""
+    if source.where:
+        raise ValueError("`where` filters features, and this is a raster")
+    driver = None if context.confine_to is None else raster_driver(path)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            with rasterio.open(path, driver=driver) as raster:
+                return _read(raster, source, context, near)
+    except RasterioError:
+        raise ValueError("the file is damaged, or is not a raster that can be read") from None
+
+
+def _read(raster: Any, source: OptionalFeatures, context: Context, near: Bounds | None) -> Table:
+    if raster.transform.is_identity or raster.transform.is_degenerate:
+        raise ValueError("the raster is not georeferenced")
+    if not (source.source_crs or raster.crs):
+        raise ValueError(
+            'it states no coordinate system. Set one, such as source_crs = "EPSG:3006"'
+        )
+    crs = systems.parse_crs(source.source_crs or raster.crs.to_wkt(), context)
+    steps = np.linspace(0, 1, 9)
+    lattice = np.meshgrid(steps * raster.width, steps * raster.height)
+    sample = _apply(raster.transform, *(axis.ravel() for axis in lattice))
+    if not source.source_crs and not systems.in_area(sample, crs).any():
+        raise ValueError(
+            f"it lies outside the area of {systems.label(crs)}. "
+            "Set `source_crs` to the system that it is in"
+        )
+    if context.crs is None or near is None:
+        systems.settle_crs(crs, sample, context, throughout=False)
+    rows, columns, values = _populated(raster, _window(raster, crs, context, near))
+    corners = _apply(
+        raster.transform,
+        (columns[:, None] + [0, 0, 1, 1]).ravel(),
+        (rows[:, None] + [0, 1, 1, 0]).ravel(),
+    )
+    if crs != context.crs:
+        corners = np.column_stack(systems.transformer(crs, context.crs).transform(*corners.T))
+    if not np.isfinite(corners).all():
+        raise ValueError(f"it reaches outside {systems.label(context.crs)}. Clip it")
+    cells = shapely.polygons(corners.reshape(-1, 4, 2))
+    bands = pd.DataFrame(values.T, columns=[f"band_{n}" for n in raster.indexes])
+    frame = gpd.GeoDataFrame(bands, geometry=cells, crs=context.crs)
+    for number, description in zip(raster.indexes, raster.descriptions, strict=True):
+        if description and description not in frame:
+            frame[description] = frame[f"band_{number}"]
+    return Table(frame, str(source.path), rows + 1)
+
+
+def _apply(t: Any, x: Any, y: Any) -> Floats:
+    return np.column_stack([t.a * x + t.b * y + t.c, t.d * x + t.e * y + t.f])
+
+
+def _window(raster: Any, crs: Any, context: Context, near: Bounds | None) -> tuple[range, range]:
+    """The rows and columns that cover `near`."""
+    if near is None:
+        return range(raster.height), range(raster.width)
+    west, south, east, north = systems.transformer(context.crs, crs).transform_bounds(*near)
+    x, y = np.array([west, west, east, east]), np.array([south, north, south, north])
+    if not np.isfinite([x, y]).all():
+        return range(0), range(0)
+    column, row = _apply(~raster.transform, x, y).T
+
+    def span(positions: Floats, size: int) -> range:
+        return range(
+            max(0, math.floor(positions.min()) - 1), min(size, math.ceil(positions.max()) + 1)
+        )
+
+    return span(row, raster.height), span(column, raster.width)
+
+
+def _populated(raster: Any, window: tuple[range, range]) -> tuple[Any, Any, Floats]:
+    """The row, column and band values of each cell with people, read a strip at a time."""
+    rows, columns = window
+    if (size := len(rows) * len(columns) * raster.count) > limits.MAX_RASTER_CELLS:
+        raise ValueError(
+            f"{size:,} of its cells would be read, and the limit is "
+            f"{limits.MAX_RASTER_CELLS:,}. Sum it to larger cells, or clip it"
+        )
+    found = [(np.empty(0, dtype=int), np.empty(0, dtype=int), np.empty((raster.count, 0)))]
+    width = max(1, min(len(columns), _CELLS_AT_ONCE // raster.count))
+    height = max(1, _CELLS_AT_ONCE // raster.count // width)
+    scales, offsets = np.array([raster.scales, raster.offsets])[:, :, None, None]
+    count = 0
+    for top in rows[::height]:
+        for left in columns[::width]:
+            part = Window(left, top, min(width, columns.stop - left), min(height, rows.stop - top))
+            strip = raster.read(window=part, masked=True)
+            if (scales != 1).any() or offsets.any():
+                strip = strip * scales + offsets
+            strip = strip.filled(0)
+            strip[np.isnan(strip)] = 0  # the usual mark for no data, also where none is declared
+            row, column = np.nonzero(strip.any(axis=0))
+            values = strip[:, row, column].astype(float)
+            if (values < 0).any():
+                raise ValueError(
+                    f"cells hold {values.min():g} people. If that means no data, set it as the "
+                    "raster's no-data value"
+                )
+            refuse_count(count := count + len(row), "populated cells")
+            found.append((row + top, column + left, values))
+    all_rows, all_columns, all_values = zip(*found, strict=True)
+    return np.concatenate(all_rows), np.concatenate(all_columns), np.hstack(all_values)

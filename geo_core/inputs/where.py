@@ -1,0 +1,220 @@
+"""The attribute filter `where`: SQL's comparisons, and nothing else.
+
+It is evaluated here and never handed to GDAL or SQLite. So it means the same for every format,
+and cannot run functions, subqueries or statements.
+"""
+
+import operator
+import re
+from collections.abc import Callable
+from fnmatch import translate
+from typing import Any
+
+import numpy as np
+
+from geo_core.arrays import Bools, Floats
+from geo_core.errors import InputError, Problem
+from geo_core.inputs.feature_table import Table
+from geo_core.inputs.numbers import is_blank
+
+_TOKEN = re.compile(
+    r"""\s*('(?:[^']|'')*'|"(?:[^"]|"")*"|[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?!\w)"""
+    r"""|\w[\w:]*|<=|>=|<>|!=|==|[=<>(),])"""
+)
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    "=": operator.eq,
+    "==": operator.eq,
+    "<>": operator.ne,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_WILDCARDS = str.maketrans({"%": "*", "_": "?", "*": "[*]", "?": "[?]", "[": "[[]"})
+_ALLOWED = "Use columns, values, =, <>, <, >, IN, BETWEEN, LIKE, IS NULL, AND, OR and NOT"
+_MAX_DEPTH = 50
+# SQL's three truth values are 0, _UNKNOWN and 1: AND is then min, OR is max and NOT is 1 - x.
+_UNKNOWN = 0.5
+
+
+def apply_where(table: Table, where: str | None, warn: Callable[[str], None], key: str) -> Table:
+    if where is None or not where.strip():
+        return table
+    key = f"{key}.where"
+    try:
+        truth = _Filter(table, _tokens(where), key).evaluate()
+    except ValueError as error:
+        raise InputError(Problem(str(error), table.file, key=key)) from None
+    if not (truth == 1).any():
+        cause = f"none of the {len(table):,} rows matches {where}"
+        raise InputError(Problem(cause, table.file, key=key))
+    # "medium <> 'U'" leaves out the rows with no medium, as in all SQL, which few people intend.
+    if (unknown := int((truth == _UNKNOWN).sum())) and re.search(
+        r"(?i)<>|!=|\bnot\b(?! null)", where
+    ):
+        warn(
+            f"{table.file}: the filter {where} also leaves out rows where the column is empty "
+            f"({unknown:,} here). Add OR ... IS NULL to keep them."
+        )
+    return table.take(truth == 1)
+
+
+def words_in(where: str | None) -> list[str]:
+    """The words of a filter, among which are its columns."""
+    return [
+        token.strip('"')
+        for token in _TOKEN.findall(where or "")
+        if token[0] == '"' or token[0].isalpha()
+    ]
+
+
+def as_text(cell: object) -> str:
+    """A cell as its user sees it: a code that was stored as 272.0 is 272."""
+    if isinstance(cell, bool | np.bool_):
+        return str(cell).lower()
+    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+        return str(int(cell))
+    return str(cell).strip().removesuffix(" 00:00:00" if hasattr(cell, "isoformat") else "")
+
+
+def _tokens(where: str) -> list[str]:
+    tokens, position, end = [], 0, len(where.rstrip())
+    while position < end:
+        found = _TOKEN.match(where, position)
+        if not found:
+            raise ValueError(
+                f"cannot read the filter from {where[position:].strip()[:30]!r}. {_ALLOWED}"
+            )
+        tokens.append(found[1])
+        position = found.end()
+    return tokens
+
+
+class _Filter:
+    """A recursive-descent parser that evaluates as it goes."""
+
+    def __init__(self, table: Table, tokens: list[str], key: str) -> None:
+        self.table, self.key = table, key
+        self.tokens = tokens[::-1]
+        self.depth = 0
+        self.read: dict[tuple[str, bool], tuple[Any, Bools]] = {}
+
+    def evaluate(self) -> Floats:
+        truth = self._either()
+        if self.tokens:
+            raise self._unexpected()
+        return truth
+
+    def _accept(self, word: str) -> bool:
+        if found := bool(self.tokens) and self.tokens[-1].upper() == word:
+            self.tokens.pop()
+        return found
+
+    def _expect(self, word: str) -> None:
+        if not self._accept(word):
+            raise self._unexpected()
+
+    def _unexpected(self) -> ValueError:
+        what = f"cannot have {self.tokens[-1]!r} there" if self.tokens else "ends too early"
+        return ValueError(f"the filter {what}. {_ALLOWED}, with text in 'single quotes'")
+
+    def _either(self) -> Floats:
+        truth = self._both()
+        while self._accept("OR"):
+            truth = np.maximum(truth, self._both())
+        return truth
+
+    def _both(self) -> Floats:
+        truth = self._term()
+        while self._accept("AND"):
+            truth = np.minimum(truth, self._term())
+        return truth
+
+    def _term(self) -> Floats:
+        self.depth += 1
+        if self.depth > _MAX_DEPTH:
+            raise ValueError("the filter is nested too deeply")
+        if self._accept("NOT"):
+            truth = 1 - self._term()
+        elif self._accept("("):
+            truth = self._either()
+            self._expect(")")
+        else:
+            truth = self._condition(self._column())
+        self.depth -= 1
+        return truth
+
+    def _column(self) -> str:
+        if not self.tokens or not re.match(r'["\w]', self.tokens[-1]):
+            raise self._unexpected()
+        name = self.tokens.pop()
+        if name.upper() == "SELECT" or self._accept("("):
+            raise ValueError(f"the filter cannot hold functions or subqueries. {_ALLOWED}")
+        name = name[1:-1].replace('""', '"') if name[0] == '"' else name
+        return self.table.required_column(name, self.key)
+
+    def _condition(self, column: str) -> Floats:
+        if self._accept("IS"):
+            negated = self._accept("NOT")
+            self._expect("NULL")
+            return (self._values(column, False)[1] != negated).astype(float)
+        if self.tokens and self.tokens[-1] in _COMPARISONS:
+            return self._compare(column, _COMPARISONS[self.tokens.pop()])
+        negated = self._accept("NOT")
+        if self._accept("IN"):
+            self._expect("(")
+            truth = self._compare(column, operator.eq)
+            while self._accept(","):
+                truth = np.maximum(truth, self._compare(column, operator.eq))
+            self._expect(")")
+        elif self._accept("BETWEEN"):
+            truth = self._compare(column, operator.ge)
+            self._expect("AND")
+            truth = np.minimum(truth, self._compare(column, operator.le))
+        elif self._accept("LIKE") or self._accept("ILIKE"):
+            pattern = re.compile(translate(as_text(self._value()).translate(_WILDCARDS)), re.I)
+            texts, blank = self._values(column, False)
+            truth = np.where(blank, _UNKNOWN, [bool(pattern.match(text)) for text in texts])
+        else:
+            raise self._unexpected()
+        return 1 - truth if negated else truth
+
+    def _value(self) -> float | str:
+        token = self.tokens[-1] if self.tokens else ""
+        if token.startswith("'"):
+            return self.tokens.pop()[1:-1].replace("''", "'")
+        if _NUMBER.fullmatch(token):
+            return float(self.tokens.pop())
+        if token.upper() in ("TRUE", "FALSE"):
+            return self.tokens.pop().lower()
+        raise self._unexpected()
+
+    def _compare(self, column: str, compare: Callable[[Any, Any], Any]) -> Floats:
+        value = self._value()
+        kind = self.table.frame[column].dtype.kind
+        if isinstance(value, str) and kind in "iuf":
+            value = {"true": "1", "false": "0"}.get(value, value)
+            if not _NUMBER.fullmatch(value):
+                raise ValueError(f"the column {column} holds numbers, and '{value}' is not one")
+            value = float(value)
+        values, blank = self._values(column, isinstance(value, float))
+        return np.where(blank, _UNKNOWN, compare(values, value).astype(float))
+
+    def _values(self, column: str, numeric: bool) -> tuple[Any, Bools]:
+        """A column as numbers or as text, and where it is empty."""
+        if (column, numeric) not in self.read:
+            cells = self.table.cells(column)
+            blank = np.array([is_blank(cell) for cell in cells], dtype=bool)
+            if not numeric:
+                values = np.array([as_text(cell) for cell in cells], dtype=object)
+            else:
+                values, causes = self.table.parse([int(c) if type(c) is bool else c for c in cells])
+                if causes:
+                    raise InputError(
+                        self.table.problem(position, f"{cause}, and `where` needs one", column)
+                        for position, cause in causes.items()
+                    )
+            self.read[column, numeric] = values, blank
+        return self.read[column, numeric]

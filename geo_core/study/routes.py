@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from geo_core.study.base import Attribute, Features, NonNegative, Positive, Section, Share
+from geo_core.study.track import KmLine
 
 Mode = Literal["rail", "road"]
 FrequencyModel = Literal["vti", "era", "halland", "given"]
@@ -82,7 +83,7 @@ class UserScenario(Section):
         return rows
 
 
-class Route(Features):
+class Route(KmLine):
     """A railway or road. An attribute left out is read from a column of its name, if any."""
 
     name: str | None = None

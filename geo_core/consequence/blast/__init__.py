@@ -1,0 +1,1 @@
+"""Overpressure from explosives and exploding clouds."""

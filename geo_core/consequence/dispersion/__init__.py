@@ -1,0 +1,1 @@
+"""How a released gas spreads, and where it poisons or can burn."""

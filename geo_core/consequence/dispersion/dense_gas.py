@@ -1,0 +1,214 @@
+"""An integral model of a cloud on level ground, from a dense jet or puff to a passive tracer.
+
+It follows the middle of the cloud in time. The released mass fills a slab of width W, length L and
+depth H, so mass is conserved by construction. A release that lasts T and moves at U is U T long,
+plus what its ends have spread; a puff is the case T = 0. docs/methods/consequences.md lists the
+equations and their sources. No lift-off, slopes, buildings, deposition or reactions.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from geo_core.arrays import Floats
+from geo_core.consequence.air import AIR_KG_MOL
+from geo_core.consequence.constants import GRAVITY_M_S2, VON_KARMAN
+from geo_core.consequence.dispersion.cloud import Cloud, extent
+from geo_core.consequence.dispersion.gaussian import SPREADS, Curves, Spread
+from geo_core.consequence.dispersion.mixing import DILUTIONS, LOG_STEP, mixing_line
+from geo_core.consequence.dispersion.surface_layer import (
+    Atmosphere,
+    mixing_resistance,
+    wind_profile,
+)
+from geo_core.consequence.source.release import GasRelease
+
+AGES_S = np.geomspace(1e-3, 1e5, 145)
+# Van Ulden (1978): a ground-level cloud's mean height, and the height whose wind carries it.
+MEAN_HEIGHT_PER_DEPTH = 0.73
+CARRIED_AT_PER_DEPTH = 0.6 * MEAN_HEIGHT_PER_DEPTH
+CURVES_AVERAGE_S = 600.0
+SIDE_PER_DIAMETER = math.sqrt(math.pi) / 2  # of a square as large as a disc
+
+
+@dataclass(frozen=True)
+class DenseGasModel:
+    """The parameters under `dispersion`."""
+
+    front_froude: float
+    top_entrainment: float
+    richardson_damping: float
+    edge_entrainment: float
+    jet_entrainment: float
+    along_wind_spread: float
+    crosswind_curves: Curves
+    shortest_average_s: float
+    edge_blur: float
+    mixing_height_m: tuple[float, ...]  # classes A to F
+
+
+class Case(NamedTuple):
+    release: GasRelease
+    atmosphere: Atmosphere
+    average_s: float = 0.0  # over which the wind's meandering is averaged; 0 for the peak
+
+
+def disperse(cases: Sequence[Case], model: DenseGasModel, ages_s: Floats = AGES_S) -> list[Cloud]:
+    """Follow all the clouds at once, by Heun's method. A cloud does not depend on the others."""
+    if not cases:
+        return []
+    batch = _Batch(cases, model)
+    state = batch.start()
+    history = []
+    for age_s, next_s in zip(ages_s, [*ages_s[1:], ages_s[-1]], strict=True):
+        rates, seen = batch.rates(state, age_s)
+        history.append(seen)
+        step_s = next_s - age_s
+        state = state + step_s / 2 * (rates + batch.rates(state + step_s * rates, next_s)[0])
+    by_case = np.transpose(history, (2, 1, 0))
+    return [
+        Cloud(case.release.duration_s == 0, float(radius_m), ages_s, *np.ascontiguousarray(seen))
+        for case, radius_m, seen in zip(cases, batch.source_radius_m, by_case, strict=True)
+    ]
+
+
+class _Batch:
+    """The cases as arrays. The state's rows are named in `rates`."""
+
+    def __init__(self, cases: Sequence[Case], model: DenseGasModel) -> None:
+        self.model = model
+        self.releases = releases = [case.release for case in cases]
+        weather = [case.atmosphere for case in cases]
+        self.mass_kg = np.array([each.mass_kg for each in releases], dtype=float)
+        self.duration_s = np.array([each.duration_s for each in releases], dtype=float)
+        self.jet_m_s = np.array([each.speed_m_s for each in releases], dtype=float)
+        self.jet_height_m = np.array([each.height_m for each in releases], dtype=float)
+        molar_g = np.array([each.fluid.molar_mass_g_mol for each in releases])
+        self.molar_ratio = molar_g / (1000 * AIR_KG_MOL)
+
+        self.friction_m_s = np.array([each.friction_m_s for each in weather])
+        self.roughness_m = np.array([each.roughness_m for each in weather])
+        self.inverse_obukhov = np.array([each.inverse_obukhov_per_m for each in weather])
+        self.air_kg_m3 = np.array([each.air.density_kg_m3 for each in weather])
+        self.air_k = np.array([each.air.temperature_k for each in weather])
+        lids = dict(zip("ABCDEF", model.mixing_height_m, strict=True))
+        self.lid_m = np.array([lids[each.stability] for each in weather])
+
+        curves = [SPREADS[model.crosswind_curves][each.stability][0] for each in weather]
+        a, *shape = np.array(curves, dtype=float).T
+        average_s = np.maximum([case.average_s for case in cases], model.shortest_average_s)
+        self.crosswind = Spread(a * (average_s / CURVES_AVERAGE_S) ** 0.2, *shape)
+
+        lines = [
+            mixing_line(release.fluid, release.temperature_k, release.liquid_fraction, each.air)
+            for release, each in zip(releases, weather, strict=True)
+        ]
+        self.lines = np.concatenate(lines, axis=1)
+        self.line_start = np.arange(len(cases)) * len(DILUTIONS)
+        self.wind_m_s = np.array([each.wind_m_s for each in weather], dtype=float)
+
+    def start(self) -> Floats:
+        dilution = np.array([1.0 + each.air_kg_kg for each in self.releases])
+        volume_m3 = self.mass_kg * self._mixture(dilution, np.zeros_like(dilution))
+        is_puff = self.duration_s == 0
+        # A puff starts as high as its radius; a jet as a half circle on the ground.
+        run_m = np.maximum(self.jet_m_s, self.wind_m_s) * np.where(is_puff, 1, self.duration_s)
+        natural_m = np.where(
+            is_puff, np.cbrt(volume_m3 / np.pi), np.sqrt(2 * volume_m3 / (np.pi * run_m))
+        )
+        given_m = np.array([each.radius_m or np.nan for each in self.releases])
+        self.source_radius_m = np.where(np.isnan(given_m), natural_m, given_m)
+        half_m = SIDE_PER_DIAMETER * self.source_radius_m
+        zero = np.zeros_like(half_m)
+        # Vapour that wells up with no speed of its own is carried by the wind from the start.
+        drag = np.where(is_puff | (self.jet_m_s > 0), 0.0, 50.0)
+        state = np.array([dilution, half_m, half_m * is_puff, zero + 1e-6, drag, zero])
+        for _ in range(8):  # settles the wind that the first depth calls for
+            self.rates(state, AGES_S[0])
+        return state
+
+    def rates(self, state: Floats, age_s: float) -> tuple[Floats, Floats]:
+        """The state's change per second, and the arrays of a Cloud."""
+        # Drag and warming are exponents: exp(-drag) of the source's momentum is left.
+        dilution, half_width_m, ends_m, downwind_m, drag, warming = state
+        model = self.model
+        volume_m3_kg = self._mixture(dilution, warming)
+        density_ratio = dilution / (volume_m3_kg * self.air_kg_m3)
+
+        passive_y_m = self.crosswind.sigma_m(downwind_m)
+        passive_x_m = model.along_wind_spread * self.friction_m_s * age_s
+        sigma_y_m = np.hypot(passive_y_m, model.edge_blur * half_width_m)
+        sigma_x_m = np.hypot(passive_x_m, model.edge_blur * ends_m)
+        width_m, flanks_y = extent(half_width_m, sigma_y_m)
+
+        # Depth and speed depend on each other; the last call's wind is a close first guess.
+        own_share = np.exp(-drag) / dilution
+        for _ in range(2):
+            excess_m_s = (self.jet_m_s - self.wind_m_s) * own_share
+            speed_m_s = np.maximum(self.wind_m_s + excess_m_s, 1e-3)
+            half_length_m = speed_m_s * self.duration_s / 2 + ends_m
+            length_m, flanks_x = extent(half_length_m, sigma_x_m)
+            depth_m = self.mass_kg * volume_m3_kg / (width_m * length_m)
+            carried_at_m = CARRIED_AT_PER_DEPTH * depth_m
+            shape = wind_profile(carried_at_m, self.roughness_m, self.inverse_obukhov)
+            self.wind_m_s = self.friction_m_s * shape
+
+        grounded = depth_m**2 / (depth_m**2 + self.jet_height_m**2)
+        skin = grounded / shape**2  # the ground's drag coefficient, (u* / u)²
+        head_m2_s2 = GRAVITY_M_S2 * np.maximum(density_ratio - 1, 0) * depth_m * grounded
+        front_m_s = self._front_m_s(head_m2_s2, skin * speed_m_s * half_width_m / depth_m)
+        puff_share = ends_m / half_length_m
+        front_m_s *= 1 - (1 - SIDE_PER_DIAMETER) * puff_share
+
+        jet_m_s = model.jet_entrainment * np.maximum(excess_m_s, 0)
+        stirring_m2_s2 = self.friction_m_s**2 + skin * front_m_s**2 / 3
+        stirring_m2_s2 += (jet_m_s / model.top_entrainment) ** 2
+        resistance = mixing_resistance(MEAN_HEIGHT_PER_DEPTH * depth_m * self.inverse_obukhov)
+        resistance += model.richardson_damping * head_m2_s2 / stirring_m2_s2
+        top_m_s = model.top_entrainment * np.sqrt(stirring_m2_s2) / resistance
+        top_m_s *= np.maximum(1 - depth_m / self.lid_m, 0)
+
+        slumping_per_s = front_m_s * (
+            (1 - flanks_y) / half_width_m + (1 - flanks_x) / half_length_m
+        )
+        entrained_per_s = (
+            top_m_s / depth_m
+            + 2 * jet_m_s / width_m
+            + model.edge_entrainment * puff_share * slumping_per_s
+        )
+        widening_per_s = self.crosswind.growth_per_m(downwind_m) * speed_m_s
+        blurred_per_s = (
+            flanks_y * (passive_y_m / sigma_y_m) ** 2 * widening_per_s
+            + flanks_x * (passive_x_m / sigma_x_m) ** 2 / age_s
+        )
+        # Reynolds's analogy, with the extra resistance that heat meets at a rough surface.
+        stanton = skin / (1 + 2 / (VON_KARMAN * shape))
+        rates = [
+            dilution * (entrained_per_s + blurred_per_s) / density_ratio,
+            front_m_s + 2 * jet_m_s,
+            front_m_s,
+            speed_m_s,
+            skin * (speed_m_s + self.wind_m_s) / (depth_m * density_ratio),
+            stanton * speed_m_s / depth_m,
+        ]
+        volume_fraction = 1 / (1 + (dilution - 1) * self.molar_ratio)
+        seen = [downwind_m, speed_m_s, 1 / volume_m3_kg, volume_fraction, depth_m]
+        return np.array(rates), np.array([*seen, half_width_m, sigma_y_m, half_length_m, sigma_x_m])
+
+    def _front_m_s(self, head_m2_s2: Floats, friction_m_s: Floats) -> Floats:
+        """The head g'H drives the front against the air and the ground: (v / K)² + f v = g'H."""
+        inertia = self.model.front_froude**-2
+        return 2 * head_m2_s2 / (friction_m_s + np.sqrt(friction_m_s**2 + 4 * inertia * head_m2_s2))
+
+    def _mixture(self, dilution: Floats, warming: Floats) -> Floats:
+        """Cubic metres per kilogram released, once the ground has made up part of the cooling."""
+        position = np.minimum(np.log(dilution) / LOG_STEP, len(DILUTIONS) - 1.001)
+        index = position.astype(np.intp)
+        before, after = (self.lines[:, self.line_start + index + step] for step in (0, 1))
+        added_m3, cooling_k = before + (position - index) * (after - before)
+        cooling_k = cooling_k / dilution
+        expansion = 1 - np.expm1(-warming) * cooling_k / (self.air_k - cooling_k)
+        return ((dilution - 1) / self.air_kg_m3 + added_m3) * expansion

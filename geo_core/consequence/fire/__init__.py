@@ -1,0 +1,1 @@
+"""Heat from pool fires, fireballs and jet fires."""

@@ -1,0 +1,1 @@
+"""How much escapes, how fast and in what state."""

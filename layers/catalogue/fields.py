@@ -4,11 +4,11 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from layers.catalogue.scales import LANGUAGES, SCALES, Scale, Text
+from layers.catalogue.scales import LANGUAGES, SCALES, Scale, Text, years_from
 
 SHORT_NAME_LENGTH = 10  # a Shapefile's limit
 
@@ -20,6 +20,9 @@ _UNIT_WORDS = {
     "hour": ("hour", "timme", "time"),
     "deaths": ("deaths", "omkomna", "omkomne"),
     "persons": ("persons", "personer", "personer"),
+    "axle": ("axle", "axel", "aksel"),
+    "vehicle": ("vehicle", "fordon", "kjøretøy"),
+    "tonne": ("tonne", "ton", "tonn"),
     "tonnes": ("tonnes", "ton", "tonn"),
 }
 
@@ -31,7 +34,7 @@ class Field:
     unit: str  # in English; empty for text, counts and ratios
     alias: Text
     description: str
-    scale: Scale | None
+    scale: Scale | None  # a layer styled by a field without one is styled by years
 
     def unit_in(self, language: str) -> str:
         at = LANGUAGES.index(language)
@@ -47,6 +50,7 @@ class Layer:
     name: str
     geometry: str  # point, line, polygon, raster or table
     styled_by: tuple[str, ...]  # the first of these fields that holds values colours the layer
+    label: str  # the field that labels its features on the map, if any
     title: Text
     description: str
 
@@ -76,6 +80,7 @@ LAYERS = {
         row["name"],
         row["geometry"],
         tuple(row["styled_by"].split()),
+        row["label"],
         _text(row),
         row["description"],
     )
@@ -86,7 +91,16 @@ FIELDS = _read_fields()
 
 def field(layer: str, column: str) -> Field | None:
     """None for a column that only passes through, such as one of the user's own."""
-    return FIELDS.get(layer, {}).get(column)
+    fields = FIELDS.get(layer, {})
+    if column in fields:
+        return fields[column]
+    # In the catalogue, # stands for the number in a series of columns.
+    number = re.search(r"[0-9]+", column)
+    series = fields.get(column.replace(number[0], "#", 1)) if number else None
+    if not (number and series):
+        return None
+    words = {key: text.replace("#", str(int(number[0]))) for key, text in series.alias.items()}
+    return replace(series, name=column, short=series.short.replace("#", number[0]), alias=words)
 
 
 def title(layer: str, language: str) -> str:
@@ -111,6 +125,23 @@ def value_label(layer: str, column: str, value: Any, language: str) -> Any:
     entry = field(layer, column)
     found = entry.scale.of(value) if entry and entry.scale and not entry.scale.edges else None
     return found.label[language] if found else value
+
+
+def colourings(layer: str, frame: Any) -> list[tuple[str, Scale]]:
+    """Each column of a DataFrame that the layer can be coloured by, the default first."""
+    found = []
+    for column in LAYERS[layer].styled_by if layer in LAYERS else ():
+        if column in frame and (frame.empty or frame[column].notna().any()):
+            scale = FIELDS[layer][column].scale
+            if scale:
+                found.append((column, scale))
+            elif not frame.empty:
+                found.append((column, years_from(int(frame[column].min()))))
+    return found
+
+
+def colouring(layer: str, frame: Any) -> tuple[str, Scale] | None:
+    return next(iter(colourings(layer, frame)), None)
 
 
 def short_names(layer: str, columns: Iterable[str]) -> dict[str, str]:

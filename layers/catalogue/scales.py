@@ -77,8 +77,10 @@ class Scale:
 
 
 def power_of_ten(value: float) -> str:
-    """1e-7 as 10⁻⁷."""
-    return "10" + str(round(math.log10(value))).translate(_SUPERSCRIPTS)
+    """1e-7 as 10⁻⁷, and 3e-5 as 3·10⁻⁵."""
+    digits, exponent = f"{value:.2e}".split("e")
+    factor = "" if float(digits) == 1 else f"{float(digits):g}·"
+    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
 def _edge_text(edge: float, language: str, powers: bool) -> str:
@@ -108,6 +110,17 @@ def _categories(*rows: tuple[str, str, str, str, str]) -> Scale:
     return Scale(tuple(Class(key, text(*words), colour) for key, colour, *words in rows))
 
 
+def years_from(first: int) -> Scale:
+    """Classes of years that widen with time; the soonest is darkest."""
+    starts = [first + offset for offset in (0, 1, 3, 6, 11, 21)]
+    classes = []
+    for key, (start, end) in enumerate(zip(starts, [*starts[1:], None], strict=True)):
+        words = f"≥ {start}" if end is None else f"{start} – {end - 1}" if key else str(start)
+        label = dict.fromkeys(LANGUAGES, words)
+        classes.append(Class(key, label, _FIRE[-1 - key], start if key else None, end))
+    return Scale(tuple(classes))
+
+
 INDIVIDUAL_RISK = _decades(-9, _FIRE)
 VERDICT = _categories(
     ("acceptable", "#56b4e9", "Acceptable", "Acceptabel", "Akseptabel"),
@@ -123,9 +136,12 @@ SCALES: dict[str, Scale] = {
     "pll": _decades(-8, _WATER),
     "pll_per_km": _decades(-7, _WATER),
     "frequency": _decades(-7, _WATER),
-    "cost_nok": _decades(2, _FIRE),
-    "probability": _numeric((0.001, 0.01, 0.05, 0.1, 0.25, 0.5), _FIRE),
+    "train_pll": _numeric((1e-7, 1e-6, 1e-5, 3e-5, 1e-4), (*_WATER[:4], *_WATER[5:]), powers=True),
+    "benefit_cost": _numeric((0.5, 1, 2, 5), _WATER[2:]),
+    "cost_nok": _decades(3, _FIRE),
+    "probability": _numeric((0.001, 0.01, 0.05, 0.15, 0.3, 0.6), _FIRE),
     "criterion_ratio": _numeric((0.001, 0.01, 0.1, 1), _FIRE[1:6]),
+    "population": _numeric((0.01, 0.1, 1, 10, 100), _WATER[:6]),
     "verdict": VERDICT,
     "allowed": _categories(
         ("none", "#542788", "No land use", "Ingen markanvändning", "Ingen arealbruk"),
@@ -144,6 +160,14 @@ SCALES: dict[str, Scale] = {
     "mode": _categories(
         ("rail", "#000000", "Railway", "Järnväg", "Jernbane"),
         ("road", "#0072b2", "Road", "Väg", "Vei"),
+    ),
+    "asset_kind": _categories(
+        ("signal", "#0072b2", "Signal", "Signal", "Signal"),
+        ("switch", "#e69f00", "Switch", "Växel", "Sporveksel"),
+        ("track_circuit", "#009e73", "Track circuit", "Spårledning", "Sporfelt"),
+        ("atc_unit", "#cc79a7", "ATC unit", "ATC-enhet", "ATC-enhet"),
+        ("atc_interlocking", "#000000", "ATC at interlocking", "ATC i ställverk",
+         "ATC i sikringsanlegg"),
     ),
     "role": _categories(
         ("plan", "#0072b2", "Beside the plan", "Vid planområdet", "Ved planområdet"),

@@ -1,0 +1,157 @@
+"""A result's folder: written whole or not at all, and opened again."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyogrio
+import pyproj
+import rasterio
+
+from geo_core.context import Progress, no_progress
+from geo_core.errors import InputError, Problem
+from geo_core.result import Result
+from geo_core.version import RESULT_FORMAT
+from layers import result_files as files
+from layers.cells import has_cells
+from layers.geopackage.write import STYLE_TABLE, write_geopackage
+from layers.geotiff import read_geotiff, signature
+from layers.rasters import write_styled_raster
+from layers.result_files import check_folder
+from layers.staging import as_write_error, recover, staged
+from layers.together import Job, Step, run_together
+
+__all__ = ["check_folder", "open_result", "write_result"]
+
+_STAGE = "Writing"
+_READ_ATTEMPTS = 5
+
+
+def write_result(
+    result: Result,
+    folder: str | Path,
+    progress: Progress = no_progress,
+    *,
+    inputs: Iterable[Path] | None = None,
+) -> Path:
+    """Replace the folder's result with this one. `inputs` are files that must not be replaced."""
+    folder = Path(folder)
+    names = files.output_names(result.summary)
+    with staged(folder, progress) as stage:
+        kept = files.recorded_inputs(folder, result.summary) if inputs is None else list(inputs)
+        with as_write_error(folder):
+            files.check_names(folder, names, kept)
+        jobs = [partial(_guarded, job, folder) for job in _jobs(result, stage.new)]
+        run_together(jobs, lambda done: progress(_STAGE, done))
+        progress(_STAGE, 1.0)  # the last chance to cancel
+        with as_write_error(folder):
+            files.check_names(folder, names, kept)  # writing can take minutes
+            stale = files.with_companions([*files.earlier_outputs(folder), *names])
+            stage.commit(stale, marker=files.SUMMARY)
+    return folder
+
+
+def _guarded(job: Job, folder: Path, step: Step) -> None:
+    with as_write_error(folder):
+        job(step)
+
+
+def _jobs(result: Result, folder: Path) -> list[Job]:
+    def geopackage(step: Step) -> None:
+        write_geopackage(
+            folder / files.GEOPACKAGE,
+            result.layers,
+            result.summary["language"],
+            cells_of=result if has_cells(result) else None,
+            step=step,
+        )
+
+    def documents(step: Step) -> None:
+        (folder / files.SUMMARY).write_bytes(strict_json(result.summary))
+        _write_pages(result, folder, step)
+
+    def raster(name: str, step: Step) -> None:
+        write_styled_raster(result, name, folder / files.RASTERS[name], step=step)
+
+    rasters = [partial(raster, name) for name in files.RASTERS if name in result.rasters]
+    return [geopackage, documents, *rasters]
+
+
+def _write_pages(result: Result, folder: Path, step: Step) -> None:
+    # Imported here, so that matplotlib and folium load while the other threads write.
+    from layers.report import write_report
+
+    write_report(result, folder / files.REPORT)
+    step(0.5)
+    from layers.webmap import write_map
+
+    write_map(result, folder / files.MAP)
+    if result.summary.get("rockfall"):
+        step(0.8)
+        from layers.rockfall_workbook import write_workbook
+
+        write_workbook(result, folder / files.WORKBOOK)
+
+
+def strict_json(value: Any) -> bytes:
+    """UTF-8 JSON that any parser reads: NaN and infinity become null."""
+    text = json.dumps(_plain(value), indent=1, ensure_ascii=False, allow_nan=False)
+    return text.encode("utf-8", "backslashreplace") + b"\n"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    return _plain(value.tolist()) if isinstance(value, np.ndarray | np.generic) else value
+
+
+def open_result(folder: str | Path) -> Result:
+    """The result that a run wrote there. Its rasters are read as they are used."""
+    folder = Path(folder)
+    if folder.name in (files.SUMMARY, files.GEOPACKAGE) and folder.is_file():
+        folder = folder.parent
+    for _ in range(_READ_ATTEMPTS):
+        recover(folder)
+        before = signature(folder / files.SUMMARY)
+        try:
+            result = _read(folder)
+        except InputError:
+            recover(folder)
+            if signature(folder / files.SUMMARY) == before:
+                raise
+        else:
+            if signature(folder / files.SUMMARY) == before:
+                return result
+    raise InputError(Problem("keeps being replaced by other runs.", file=str(folder)))
+
+
+def _read(folder: Path) -> Result:
+    summary = files.stored_summary(folder)
+    if summary is None:
+        cause = f"holds no result: it has no {files.SUMMARY} from a run."
+        raise InputError(Problem(cause if folder.is_dir() else "is no folder.", file=str(folder)))
+    if summary["format"] not in range(1, RESULT_FORMAT + 1):
+        cause = f"has result format {summary['format']}, which needs a newer Corridor Risk."
+        raise InputError(Problem(cause, file=str(folder / files.SUMMARY)))
+    path = folder / files.GEOPACKAGE
+    try:
+        layers = {
+            name: pyogrio.read_dataframe(path, layer=name, use_arrow=False)
+            for name, _ in pyogrio.list_layers(path)
+            if name not in ("cells", STYLE_TABLE)
+        }
+        rasters = {}
+        for name, file in files.RASTERS.items() if summary["grid"] else ():
+            path = folder / file
+            rasters[name] = read_geotiff(path)
+    except (RuntimeError, rasterio.RasterioIOError) as error:  # pyogrio's are RuntimeErrors
+        raise InputError(Problem("is missing or damaged.", file=str(path))) from error
+    return Result(summary, layers, rasters, summary["crs"] and pyproj.CRS(summary["crs"]))

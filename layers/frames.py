@@ -1,0 +1,99 @@
+"""Makes a layer's columns fit a file, whatever a user's own columns are called and hold."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from layers import catalogue
+from layers.styles.legend import geometry_kind
+
+RESERVED_NAMES = ("fid", "geom")
+
+
+def is_spatial(frame: pd.DataFrame) -> bool:
+    return getattr(frame, "active_geometry_name", None) is not None
+
+
+def attributes(frame: pd.DataFrame) -> list[str]:
+    return [name for name in frame if name != getattr(frame, "active_geometry_name", None)]
+
+
+def in_drawing_order(names: Iterable[str]) -> list[str]:
+    order = {name: position for position, name in enumerate(catalogue.LAYERS)}
+    return sorted(names, key=lambda name: order.get(name, len(order)))
+
+
+def distinct_names(
+    layer: str, wanted: dict[str, str], reserved: Iterable[str] = RESERVED_NAMES
+) -> dict[str, str]:
+    """Number the names that are reserved or differ only in case. The catalogue's come first."""
+    taken, names = set(reserved), {}
+    for column in sorted(wanted, key=lambda column: catalogue.field(layer, column) is None):
+        name, number = wanted[column], 1
+        while not name or name.lower() in taken:
+            number += 1
+            name = f"{wanted[column]}_{number}"
+        taken.add(name.lower())
+        names[column] = name
+    return {column: names[column] for column in wanted}
+
+
+def storable(layer: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """A copy whose columns have distinct names and hold one plain type each."""
+    frame = frame.rename(columns=str).reset_index(drop=True)
+    frame = frame.rename(columns=distinct_names(layer, {name: name for name in attributes(frame)}))
+    for name in attributes(frame):
+        if frame[name].dtype.kind not in "biuf":
+            frame[name] = _plain(layer, frame[name])
+    return frame
+
+
+def _plain(layer: str, values: pd.Series) -> pd.Series:
+    held = pd.api.types.infer_dtype(values.astype(object).dropna())
+    entry = catalogue.field(layer, str(values.name))
+    if held == "boolean":
+        return values.astype("boolean")
+    if held == "integer":
+        return values.astype("Int64")
+    if held in ("floating", "mixed-integer-float") or (held == "empty" and entry and entry.unit):
+        return pd.to_numeric(values).astype(float)
+    texts = [
+        None if missing else _text(v) for v, missing in zip(values, values.isna(), strict=True)
+    ]
+    return pd.Series(texts, dtype=object)
+
+
+def _text(value: Any) -> str:
+    """No format here holds a NUL or half a surrogate pair."""
+    return str(value).replace("\x00", " ").encode("utf-8", "replace").decode()
+
+
+def geometry_type(layer: str, frame: pd.DataFrame) -> str | None:
+    """The narrowest OGR type that holds every shape; for an empty layer, the catalogue's."""
+    if not is_spatial(frame):
+        return None
+    held = set(frame.geometry.geom_type.dropna())
+    kinds = {kind.removeprefix("Multi") for kind in held}
+    if not kinds:
+        usual = {"line": "LineString", "polygon": "Polygon"}
+        return usual.get(geometry_kind(layer, frame), "Point")
+    if len(kinds) > 1:
+        return "Unknown"
+    return held.pop() if len(held) == 1 else f"Multi{kinds.pop()}"
+
+
+def write_layer(layer: str, frame: pd.DataFrame, path: Any, driver: str, **options: Any) -> None:
+    from pyogrio import write_dataframe
+
+    kind = geometry_type(layer, frame)
+    write_dataframe(
+        frame,
+        path,
+        layer=options.pop("name", layer),
+        driver=driver,
+        geometry_type=kind,
+        promote_to_multi=bool(kind and kind.startswith("Multi")),
+        use_arrow=False,
+        **options,
+    )

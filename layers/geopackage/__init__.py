@@ -1,0 +1,1 @@
+"""A result's layers in one GeoPackage, with their styles inside it."""

@@ -1,0 +1,94 @@
+"""The spatial index of a grid's cells, built whole.
+
+SQLite takes over ten seconds to index a million boxes one by one. A grid's best R-tree is known in
+advance: blocks of 7 by 7 cells, blocks of 7 by 7 of those, and so on. It goes straight into the
+three tables that hold an R-tree, in the layout given at https://www.sqlite.org/rtree.html and in
+SQLite's rtree.c. The tests run SQLite's own `rtreecheck` on it.
+"""
+
+import sqlite3
+
+import numpy as np
+
+from geo_core.arrays import Floats
+from geo_core.geometry.grid import Grid
+from layers.cells import cell_edges
+
+_SIDE = 7  # a node holds at most 51 entries
+_ENTRY = np.dtype([("id", ">i8"), ("box", ">f4", 4)])  # west, east, south, north
+_ROOT = 1
+
+
+def fill_index(database: sqlite3.Connection, index: str, grid: Grid) -> None:
+    """Fill an empty R-tree with the cells, numbered from 1 row by row."""
+    x, y = cell_edges(grid)
+    (size,) = database.execute(f"SELECT length(data) FROM {index}_node").fetchone()
+    database.execute(f"DELETE FROM {index}_node")
+    rows, columns = grid.shape
+    first_child, first_node, span, depth = 1, _ROOT + 1, 1, 0
+    while True:
+        node_rows, node_columns = -(-rows // _SIDE), -(-columns // _SIDE)
+        is_root = node_rows * node_columns == 1
+        first_node = _ROOT if is_root else first_node
+        west, east = _outward(x[:-1:span], np.append(x[span:-1:span], x[-1]))
+        south, north = _outward(np.append(y[span:-1:span], y[-1]), y[:-1:span])
+        entries = np.empty((rows, columns), _ENTRY)
+        entries["id"] = first_child + np.arange(rows * columns).reshape(rows, columns)
+        for side, edge in enumerate((west, east, south[:, None], north[:, None])):
+            entries["box"][..., side] = edge
+        nodes = _nodes(entries, size, depth if is_root else 0)
+        database.execute(
+            f"{_counting('node', len(nodes))} INSERT INTO {index}_node"
+            f" SELECT {first_node} + i, substr(?, i * {size} + 1, {size}) FROM node",
+            (nodes.data,),
+        )
+        database.execute(
+            f"{_counting('r', rows)}, c(j) AS ({_count_to(columns, 'c', 'j')})"
+            f" INSERT INTO {index}_{'parent' if depth else 'rowid'}"
+            f" SELECT {first_child} + i * {columns} + j,"
+            f" {first_node} + i / {_SIDE} * {node_columns} + j / {_SIDE} FROM r CROSS JOIN c"
+        )
+        if is_root:
+            return
+        first_child, first_node = first_node, first_node + node_rows * node_columns
+        rows, columns, span, depth = node_rows, node_columns, span * _SIDE, depth + 1
+
+
+def _count_to(end: int, table: str, column: str) -> str:
+    return f"SELECT 0 UNION ALL SELECT {column} + 1 FROM {table} WHERE {column} + 1 < {end}"
+
+
+def _counting(table: str, end: int) -> str:
+    return f"WITH RECURSIVE {table}(i) AS ({_count_to(end, table, 'i')})"
+
+
+def _outward(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The index holds 32-bit numbers, which must enclose the true ones."""
+    below, above = low.astype(np.float32), high.astype(np.float32)
+    return (
+        np.where(below > low, np.nextafter(below, np.float32(-np.inf)), below),
+        np.where(above < high, np.nextafter(above, np.float32(np.inf)), above),
+    )
+
+
+def _nodes(entries: np.ndarray, size: int, depth: int) -> np.ndarray:
+    """Each block as `size` bytes: the tree's depth (root only), the count, the entries, zeros."""
+    rows, columns = entries.shape
+    raw = entries.view(np.uint8).reshape(rows, columns, _ENTRY.itemsize)
+    nodes = np.zeros((-(-rows // _SIDE), -(-columns // _SIDE), size), np.uint8)
+    nodes[..., 1] = depth
+    # Whole blocks, and the narrower ones along the southern and eastern edges.
+    for top, down, height in _runs(rows):
+        for left, across, width in _runs(columns):
+            part = raw[top * _SIDE :, left * _SIDE :][: down * height, : across * width]
+            blocks = part.reshape(down, height, across, -1).swapaxes(1, 2).reshape(down, across, -1)
+            target = nodes[top : top + down, left : left + across]
+            target[..., 3] = height * width
+            target[..., 4 : 4 + blocks.shape[2]] = blocks
+    return nodes.reshape(-1, size)
+
+
+def _runs(count: int) -> list[tuple[int, int, int]]:
+    """Runs of equal blocks along one axis: the first block, how many, and their length."""
+    whole, rest = divmod(count, _SIDE)
+    return [run for run in ((0, whole, _SIDE), (whole, 1, rest)) if run[1] and run[2]]

@@ -1,0 +1,1 @@
+"""Styles for QGIS (QML) and for other GIS (SLD), written without either."""

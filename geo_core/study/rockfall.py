@@ -65,9 +65,9 @@ class RockfallSection(AlongTrack, Features):
     edition: Literal["2007", "2002"] = "2007"
     """The method's edition."""
     line_priority: Attribute | None = None
-    """1 (highest) to 5."""
-    traffic: Traffic
-    """Shares of the trains by type."""
+    """1 (highest) to 5. Default: a column, or the register's title block."""
+    traffic: Traffic | None = None
+    """Shares of the trains by type. Needed unless the register's title block has them."""
     dangerous_goods_share: Share | None = None
     """Share of trains that carry dangerous goods. Default: the method's 6.5%."""
     price_index: Positive = 1

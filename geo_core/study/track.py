@@ -1,5 +1,9 @@
 """The study file's tracks: lines along which places are given by km."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from geo_core.study.base import Attribute, Features, Positive, Section
 
 
@@ -49,5 +53,5 @@ class AlongTrack(Section):
     """Where a chainage break repeats a km: false for the place before it, true for that after."""
     name: Attribute | None = None
     """A label for each row."""
-    segment_km: Positive = 1
+    segment_km: Annotated[float, Field(ge=0.01)] = 1
     """Totals are given per segment, cut at multiples of this and where the track changes."""

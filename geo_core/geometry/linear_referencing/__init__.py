@@ -1,0 +1,1 @@
+"""Places along a line given by km: to positions on the map, and back."""

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from geo_core.arrays import Bools, Floats
+from geo_core.arrays import Bools, Floats, Ints
 from geo_core.context import Context
 from geo_core.errors import InputError, Problem
 from geo_core.inputs.features import Table, read_features
@@ -51,12 +51,12 @@ def numbers(
         if scale is not None:
             with np.errstate(over="ignore"):
                 values = values * scale
-        for i in np.flatnonzero(np.isinf(values)):
+        for i in np.flatnonzero(np.isinf(values)).tolist():
             causes[i] = f"{name} is too large"
-        for i in np.flatnonzero(values < (-np.inf if minimum is None else minimum)):
+        for i in np.flatnonzero(values < (-np.inf if minimum is None else minimum)).tolist():
             limit = "negative" if minimum == 0 else f"below {minimum:g}"
             causes[i] = f"{name} cannot be {limit}, and is {values[i]:g}"
-        for i in np.flatnonzero(values > (np.inf if maximum is None else maximum)):
+        for i in np.flatnonzero(values > (np.inf if maximum is None else maximum)).tolist():
             hint = f". For per cent, write '{values[i]:g} %'" if maximum == 1 else ""
             causes[i] = f"{name} cannot be above {maximum:g}, and is {values[i]:g}{hint}"
         return values, causes
@@ -218,7 +218,8 @@ class _Request:
         return values
 
     def _from_column(self, spec: Column) -> Any:
-        origin, found = self.table, np.arange(len(self.table))
+        origin = self.table
+        found: Ints = np.arange(len(origin))
         if spec.path is not None:
             origin = read_features(spec, self.context, key=self.key, geometry="any")
         column = origin.required_column(spec.column, self.key)

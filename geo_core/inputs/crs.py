@@ -27,10 +27,13 @@ _SWEDEN = shapely.Polygon(
         (14.5, 55.3),
     ]
 )  # fmt: skip
-_CODE = re.compile(
-    r"(?i)[a-z]+:\w+(\+\d+)?|urn:ogc:def:crs:[\w:.,]+|https?://www\.opengis\.net/def/crs/[\w/.]+"
+CRS_CODE = re.compile(
+    r"(?i)[a-z]+::?\w+(\+\d+)?|urn:(x-)?ogc:def:crs[\w:.,]+"
+    r"|https?://www\.opengis\.net/(def/crs/[\w/.]+|gml/srs/epsg\.xml#\d+)"
 )
-NAMES_A_FILE = re.compile(r"(?i)init\s*=|grids\s*=|file\s*=|model\s*=|PARAMETERFILE|GRIDS")
+NAMES_A_FILE = re.compile(
+    r"(?i)(init|file|model)\s*=|grids\s*=(?!@null\b)|PARAMETERFILE|PROJ4_GRIDS"
+)
 
 
 def parse_crs(text: Any, context: Context) -> CRS:
@@ -46,7 +49,9 @@ def parse_crs(text: Any, context: Context) -> CRS:
             f"'{str(text)[:60]}' is not a known coordinate system. Give a code such as EPSG:3006"
         ) from None
     # PROJ takes any word for the first CRS whose name is somewhat like it.
-    is_name = isinstance(text, str) and not _CODE.fullmatch(text) and not re.search(r"[\[=]", text)
+    is_name = (
+        isinstance(text, str) and not CRS_CODE.fullmatch(text) and not re.search(r"[\[=]", text)
+    )
     if is_name and re.sub(r"\W", "", text).lower() != re.sub(r"\W", "", crs.name).lower():
         raise ValueError(f"'{text}' is not exact. Give a code, such as {label(crs)}")
     if crs.is_compound:

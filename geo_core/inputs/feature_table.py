@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, SupportsInt
 
 import geopandas as gpd
 import numpy as np
@@ -67,8 +67,10 @@ class Table:
         """Numbers from cells of this file, and what is wrong at each bad position."""
         return parse_numbers(cells, self.decimal, usual=lambda: self._usual_mark, percent=percent)
 
-    def problem(self, position: int | None, cause: str, column: str | None = None) -> Problem:
-        row = None if position is None else int(self.rows[position])
+    def problem(
+        self, position: SupportsInt | None, cause: str, column: str | None = None
+    ) -> Problem:
+        row = None if position is None else int(self.rows[int(position)])
         return Problem(cause, self.file, row, column)
 
     def take(self, positions: Ints | Bools) -> "Table":

@@ -28,7 +28,8 @@ def read_geojson(text: str) -> tuple[gpd.GeoDataFrame, str | None]:
         raise ValueError("the JSON is nested too deeply") from None
     features = _features(document)
     refuse_count(len(features))
-    rows, shapes, plan_systems = [], [], set()
+    rows, shapes = [], []
+    plan_systems: set[str] = set()
     for number, feature in enumerate(features, 1):
         try:
             properties = dict(feature.get("properties") or {})
@@ -104,7 +105,9 @@ def _describe_provision(properties: dict[str, Any]) -> None:
             properties.setdefault(name, value)
     names = ("namn", "bestammelseformulering", "kategori", "beteckning")
     properties.setdefault("name", next(filter(None, map(properties.get, names)), None))
-    properties.setdefault("land_use", properties.get("kategori"))
+    # Exports from planning tools leave the category out, and word the provision as the use.
+    wording = properties.get("bestammelseformulering")
+    properties.setdefault("land_use", properties.get("kategori") or wording)
 
 
 def is_use_provision(kind: object) -> bool:

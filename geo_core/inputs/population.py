@@ -18,13 +18,13 @@ from geo_core.inputs.problems import Problems, counted, name_rows
 from geo_core.risk.people import People
 from geo_core.study.places import Population
 
-# People per m². A packed crowd has 4, and an office tower about 1 on its own footprint. Whole
-# city blocks stay below 0.2, so a hectare or more cannot hold what a building can.
-MAX_DENSITY = 4.0
-MAX_DISTRICT_DENSITY = 0.2
-DISTRICT_M2 = 10_000
-# A polygon a hundredth of a circle's roundness is a strip some 300 times longer than it is wide.
-_SLIVER_ROUNDNESS = 0.01
+# People per m² of ground, above which a count is doubted. These only decide when to warn.
+_PACKED_CROWD = 4.0
+_TOWER_BLOCK = 0.5  # residents, on its own footprint
+_DISTRICT = 0.2  # over a hectare or more
+_SLIVER = 0.002  # on a strip some 150 times longer than it is wide, which has this roundness:
+_SLIVER_ROUNDNESS = 0.02
+_MANY = 200  # a count this large is not repeated by chance, nor put on a token polygon
 
 
 def read_population(
@@ -35,27 +35,34 @@ def read_population(
     if table is None:
         table = read_features(section, context, key=key, geometry="any")
         day, night = _counts(table, section, context, key)
-        day, night = _count_once(table, day, night, section, context, key)
+        day, night = count_once(table, day, night, section, context, key=key)
     elif len(table):
         day, night = _counts(table, section, context, key, "band_1")
     else:
         context.warn(f"{section.path}: nobody in it is within reach of the study's hazards.")
         return People.nobody()
-    shapes = table.frame.geometry.to_numpy()
-    occupied = (day > 0) | (night > 0)
-    kept = occupied & _touches(shapes, near)
+    people = _people(table, day, night, section, context, key)
+    _warn_of_density(table, day, night, context, near)
+    occupied = people.counts.any(axis=1)
+    kept = occupied & _touches(people.shapes, near)
     if not occupied.any():
         context.warn(f"{section.path} holds no people: all its counts are 0.")
     elif not kept.any():
         context.warn(f"{section.path}: nobody in it is within reach of the study's hazards.")
-        return People.nobody()
-    return people_from(table.take(kept), day[kept], night[kept], section, context, key=key)
+    return people[kept]
 
 
 def people_from(
     table: Table, day: Floats, night: Floats, section: Population, context: Context, *, key: str
 ) -> People:
-    """One row of People for each of the table's, split into indoors and outdoors."""
+    """The table's people, indoors and outdoors. Rows keep their order, but for multi-points."""
+    _warn_of_density(table, day, night, context, None)
+    return _people(table, day, night, section, context, key)
+
+
+def _people(
+    table: Table, day: Floats, night: Floats, section: Population, context: Context, key: str
+) -> People:
     shares = []
     with Problems() as problems:
         for name in ("indoor_day", "indoor_night"):
@@ -66,7 +73,6 @@ def people_from(
                     share[np.isnan(share)] = context.parameters[f"people.{name}"]
                 shares.append(share)
     shapes = table.frame.geometry.to_numpy()
-    _warn_of_density(table, shapes, np.maximum(day, night), context)
     people = People.of(shapes, day, night, *shares)
     several = shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT
     if not several.any():
@@ -112,8 +118,8 @@ def _touches(shapes: Shapes, near: Bounds | None) -> Bools:
     return (east >= near[0]) & (north >= near[1]) & (west <= near[2]) & (south <= near[3])
 
 
-def _count_once(
-    table: Table, day: Floats, night: Floats, section: Population, context: Context, key: str
+def count_once(
+    table: Table, day: Floats, night: Floats, section: Population, context: Context, *, key: str
 ) -> tuple[Floats, Floats]:
     """Shares by area a count that every polygon of one place repeats."""
     area = shapely.area(table.frame.geometry.to_numpy())
@@ -153,7 +159,7 @@ def _warn_of_repeats(table: Table, count: Floats, area: Floats, context: Context
         repeats = groups.cumcount().to_numpy() > 0
         # Chance repeats small counts; and a column with one value for each count is the count.
         is_place = groups.ngroups > values.nunique() or table.frame[column].dtype.kind not in "iuf"
-        if is_place and (groups.nunique() == 1).all() and values[repeats].sum() >= 200:
+        if is_place and (groups.nunique() == 1).all() and values[repeats].sum() >= _MANY:
             found[column] = groups.ngroups, values[repeats].sum()
     if found:
         column = max(found, key=lambda name: found[name][0])
@@ -164,15 +170,29 @@ def _warn_of_repeats(table: Table, count: Floats, area: Floats, context: Context
         )
 
 
-def _warn_of_density(table: Table, shapes: Shapes, count: Floats, context: Context) -> None:
+def _warn_of_density(
+    table: Table, day: Floats, night: Floats, context: Context, near: Bounds | None
+) -> None:
+    shapes, count = table.frame.geometry.to_numpy(), np.maximum(day, night)
     area = shapely.area(shapes)
-    sliver = 4 * np.pi * area < _SLIVER_ROUNDNESS * shapely.length(shapes) ** 2
-    limit = np.where(sliver | (area >= DISTRICT_M2), MAX_DISTRICT_DENSITY, MAX_DENSITY)
-    if len(dense := np.flatnonzero((area > 0) & (count > limit * area))):
-        worst = dense[np.argmax(count[dense] / area[dense])]
+    dense = count > np.where(area >= 10_000, _DISTRICT, _PACKED_CROWD) * area
+    dense |= (night >= _MANY) & (night > _TOWER_BLOCK * area)
+    # Part by part: many houses in one multi-polygon have a long outline too.
+    doubted = np.flatnonzero((count >= _MANY) & (count > _SLIVER * area) & (area > 0))
+    parts, owner = shapely.get_parts(shapes[doubted], return_index=True)
+    thin = 4 * np.pi * shapely.area(parts) < _SLIVER_ROUNDNESS * shapely.length(parts) ** 2
+    thin_area = np.bincount(owner, shapely.area(parts) * thin, len(doubted))
+    dense[doubted] |= thin_area > area[doubted] / 2
+    if len(rows := np.flatnonzero(dense & (area > 0))):
+        worst = rows[np.argmax(count[rows] / area[rows])]
+        advice = (
+            "They are counted as given: correct them, or leave them out with `where`."
+            if _touches(shapes[rows], near).any()
+            else "None of them is within reach of the study's hazards."
+        )
         context.warn(
-            f"{table.file}: {counted(len(dense), 'area')} with an impossible density "
-            f"({name_rows(table.rows[dense].tolist())}), at worst {count[worst]:,.0f} people on "
-            f"{area[worst]:,.3g} m². Clipping leaves slivers that keep a whole area's count. They "
-            "are counted as given: correct them, or leave them out with `where`."
+            f"{table.file}: {counted(len(rows), 'area')} with an impossible density "
+            f"({name_rows(table.rows[rows].tolist())}), at worst {count[worst]:,.0f} people on "
+            f"{area[worst]:,.1f} m². Clipping leaves slivers that keep a whole area's count. "
+            + advice
         )

@@ -64,7 +64,9 @@ def _from_coordinates(table: Table, *columns: str) -> Shapes:
             for i in np.flatnonzero(np.isnan(xy[:, axis]) & ~np.isnan(xy[:, 1 - axis])):
                 causes.setdefault(int(i), "this coordinate is empty, and the other is not")
             problems.add(*(table.problem(i, cause, column) for i, cause in causes.items()))
-    return np.where(np.isnan(xy[:, 0]), None, shapely.points(np.nan_to_num(xy)))
+    points = shapely.points(xy)
+    points[np.isnan(xy[:, 0])] = None
+    return points
 
 
 def place(table: Table, crs: CRS, context: Context, *, insisted: bool, keep_m: bool) -> Table:
@@ -176,7 +178,8 @@ def repair(table: Table, geometry: Geometry, context: Context) -> Table:
     table = with_shapes(table, shapes, table.frame.crs)
     if not absent.any():
         return table
-    which = f"{counted(absent.sum(), 'feature')} without geometry ({name_rows(table.rows[absent].tolist())})"
+    rows = name_rows(table.rows[absent].tolist())
+    which = f"{counted(absent.sum(), 'feature')} without geometry ({rows})"
     if geometry == "optional":
         context.warn(f"{table.file} has {which}.")
         return table

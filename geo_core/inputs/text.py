@@ -66,7 +66,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         if chosen == "cp1252":
             if not encoding:
                 _refuse_mixture(data)
-            text = codecs.charmap_decode(data, "strict", _CP1252)[0]  # type: ignore[arg-type]
+            text = codecs.charmap_decode(data, "strict", _CP1252)[0]
         else:
             text = data.decode(chosen)
     except LookupError:

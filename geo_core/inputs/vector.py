@@ -28,6 +28,8 @@ _OSM_LAYERS = {"line": "lines", "polygon": "multipolygons"}
 _OSM_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 _KIND_WORDS = {"line": "line|curve", "point": "point", "polygon": "polygon|surface"}
 _GML_OPTIONS = {"WRITE_GFS": "NO", "DOWNLOAD_SCHEMA": "NO"}  # write nothing, and fetch nothing
+# The WKB types 2002, 2005, 3002 and 3005: lines and multi-lines with M, or with Z and M.
+_STRAIGHT_LINE_M = re.compile(rb"\x01([\xd2\xd5]\x07|[\xba\xbd]\x0b)")
 _BYTE_FOR_BYTE = "ISO-8859-1"
 
 
@@ -53,7 +55,7 @@ def read_vector(
         if is_osm:
             layer = source.layer or _OSM_LAYERS.get(geometry, "points")
         else:
-            layer = _choose_layer(data, source.layer, geometry, bool(options))
+            layer = _choose_layer(data, source.layer, geometry)
         raw_text = suffix in (".shp", ".dbf")
         info = pyogrio.read_info(
             data, layer=layer, encoding=_BYTE_FOR_BYTE if raw_text else None, **options
@@ -66,8 +68,8 @@ def read_vector(
         except UnicodeDecodeError:
             raw_text = True
             meta, _, wkb, columns = _read(data, layer, raw_text, options)
-        if keep_m and wkb is not None:
-            wkb = _with_measures(data, layer, wkb)
+        if keep_m and wkb is not None and not is_osm:
+            wkb = _with_measures(data, layer, wkb, options)
     names = list(meta["fields"])
     if raw_text:
         names, columns = _recoded(names, columns, source.encoding, sidecar(path, ".cpg"))
@@ -90,8 +92,16 @@ def _read(data: Any, layer: str, raw_text: bool, options: dict[str, Any]) -> Any
     )
 
 
-def _with_measures(data: Any, layer: str, wkb: Any) -> Any:
-    return wkb
+def _with_measures(data: Any, layer: str, wkb: Any, options: dict[str, Any]) -> Any:
+    """pyogrio drops M values, except from its Arrow stream, where it leaves arcs as they are."""
+    import nanoarrow
+
+    options = {name: value for name, value in options.items() if name != "max_features"}
+    opened = pyogrio.raw.open_arrow(data, layer=layer, columns=[], use_pyarrow=False, **options)
+    with opened as (_, stream):
+        measured = [row[-1] for row in nanoarrow.ArrayStream(stream).iter_tuples()]
+    straight = [bool(m) and _STRAIGHT_LINE_M.match(m) is not None for m in measured]
+    return np.where(straight, np.array(measured, dtype=object), wkb)
 
 
 @contextmanager
@@ -125,14 +135,14 @@ def _gdal_errors(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _choose_layer(data: Any, wanted: str | None, geometry: str, is_gml: bool) -> str:
+def _choose_layer(data: Any, wanted: str | None, geometry: str) -> str:
     layers = {name: kind for name, kind in pyogrio.list_layers(data) if name != "layer_styles"}
     if wanted is not None:
         named = [name for name in layers if fold(name) == fold(wanted)]
         if wanted not in layers and len(named) != 1:
             raise ValueError(f"there is no layer '{wanted}'. {nearest(wanted, layers)}")
         return wanted if wanted in layers else named[0]
-    pattern = _KIND_WORDS.get(geometry, "") + "|unknown|collection"
+    pattern = _KIND_WORDS.get(geometry, ".") + "|unknown|collection"
     fitting = [n for n, kind in layers.items() if kind and re.search(pattern, kind.lower())]
     candidates = list(layers) if geometry == "optional" else fitting or list(layers)
     if not candidates:

@@ -1,14 +1,17 @@
 """Loads a study from a file or a dictionary."""
 
-import tomllib
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from pydantic import ValidationError
 
 from geo_core.errors import InputError, Problem
+from geo_core.study.explain import Fault, explain, key_name, misplaced_flags
 from geo_core.study.schema import Origin, Study
+from geo_core.study.toml_file import line_of, read_toml
+
+_MAX_DEPTH = 30
 
 
 def load_study(source: str | Path | Mapping[str, Any] | Study, folder: Path | None = None) -> Study:
@@ -19,29 +22,56 @@ def load_study(source: str | Path | Mapping[str, Any] | Study, folder: Path | No
     if isinstance(source, Study):
         return source
     if isinstance(source, Mapping):
-        origin = Origin(folder or Path.cwd())
-        table = _name_frames(source, "", origin.frames)
+        origin, text, given = Origin(folder or Path.cwd()), "", source
     else:
+        text, given = read_toml(Path(source), str(source))
         origin = Origin(folder or Path(source).resolve().parent, str(source))
-        table = tomllib.loads(Path(source).read_text(encoding="utf-8-sig"))
+    table = _plain(given, (), origin)
+    if isinstance(table.get("parameters"), dict):
+        table["parameters"] = _by_dotted_name(table["parameters"])
     try:
         study = Study.model_validate(table)
     except ValidationError as error:
-        raise InputError(
-            Problem(e["msg"], origin.file, key=".".join(map(str, e["loc"]))) for e in error.errors()
-        ) from None
+        faults = explain(error, table)
+    else:
+        faults = list(misplaced_flags(table, study))
+    if faults:
+        raise InputError(_problems(faults, text, origin.file))
     study._origin = origin
     return study
 
 
-def _name_frames(value: Any, key: str, frames: dict[str, Any]) -> Any:
-    """Move data frames into `frames`, leaving their names in the study."""
+def _problems(faults: list[Fault], text: str, file: str | None) -> list[Problem]:
+    lines = line_of(text, [place for place, _ in faults])
+    return [
+        Problem(cause, f"{file}, line {line}" if line else file, key=key_name(place) or None)
+        for line, (place, cause) in sorted(zip(lines, faults, strict=True), key=lambda f: f[0])
+    ]
+
+
+def _plain(value: Any, place: tuple[str | int, ...], origin: Origin) -> Any:
+    """The value as TOML would give it. Data frames move to `origin`, leaving their names."""
+    if len(place) > _MAX_DEPTH:
+        raise InputError(Problem("it is nested too deeply", origin.file, key=str(place[0])))
     if hasattr(value, "columns"):
-        name = f"<{key.removesuffix('.path')}>"
-        frames[name] = value
+        name = f"<{key_name(place).removesuffix('.path')}>"
+        origin.frames[name] = value
         return name
+    if hasattr(value, "tolist"):  # NumPy's numbers and arrays
+        value = value.tolist()
     if isinstance(value, Mapping):
-        return {k: _name_frames(v, f"{key}.{k}".lstrip("."), frames) for k, v in value.items()}
-    if isinstance(value, list):
-        return [_name_frames(v, f"{key}[{i}]", frames) for i, v in enumerate(value)]
-    return str(value) if isinstance(value, Path) else value
+        return {str(k): _plain(v, (*place, str(k)), origin) for k, v in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(v, (*place, i), origin) for i, v in enumerate(value)]
+    return str(value) if isinstance(value, PurePath) else value
+
+
+def _by_dotted_name(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Without quotes, TOML reads a parameter's dotted name as tables within tables."""
+    flat: dict[str, Any] = {}
+    for name, child in table.items():
+        if isinstance(child, dict) and child and not {"value", "reason"} & set(child):
+            flat |= _by_dotted_name(child, f"{prefix}{name}.")
+        else:
+            flat[prefix + name] = child
+    return flat

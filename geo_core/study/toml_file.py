@@ -1,0 +1,111 @@
+"""The study file as text: its encoding, its syntax, and the line of each key."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from geo_core.errors import InputError, Problem
+from geo_core.inputs.text import decode
+from geo_core.limits import MAX_STUDY_BYTES
+
+Place = tuple[str | int, ...]  # such as ("routes", 0, "goods")
+
+_PATH = re.compile(r'(\bpath[ \t]*=[ \t]*")([^"\n]*)(?=")')
+_ESCAPE = re.compile(r"\\\\|\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}|\\$")
+_KEY_PART = re.compile(r"""[\w-]+|"[^"]*"|'[^']*'""")
+_KEY = rf"(?:{_KEY_PART.pattern})(?:\s*\.\s*(?:{_KEY_PART.pattern}))*"
+_HEADER = re.compile(rf"\s*(\[\[?)\s*({_KEY})\s*\]\]?\s*(?:#|$)")
+_ASSIGNMENT = re.compile(rf"\s*({_KEY})\s*=")
+_HINTS = (
+    (r"[“”„‘’]", 'Use straight quotes ("), not curly ones'),
+    (r"=\s*[-+]?\d+,\d", "Write numbers with a decimal point, and no commas"),
+    (r"[\[,]\s*0,\d", "Write numbers with a decimal point"),
+    (r"=\s*\d+\s\d", "Write numbers without spaces"),
+    (r"=\s*[\d.]+\s*%", "Write a share as a number: 0.05 for 5 %"),
+    (r"=\s*-?\.\d", "Write a zero before the decimal point"),
+    (r"=\s*[−–]", "Write minus as a hyphen (-)"),
+    (r"[\u00a0\u202f]", "The line holds a no-break space; type an ordinary one"),
+    (r"=\s*(?:True|False|TRUE|FALSE)\b", "Write true and false in small letters"),
+    (r'"[^"]*\\', "Put text that holds a backslash in 'single quotes'"),
+    (r"=\s*(?!true|false)[^\W\d]", 'Put text in "quotes"'),
+    (r"^\s*[^\"'#=]*[^\x00-\x7f][^=]*=", 'Put a key with letters such as å in "quotes"'),
+)
+
+
+def read_toml(path: Path, file: str) -> tuple[str, dict[str, Any]]:
+    """The file's text, and its tables."""
+    try:
+        if path.is_dir():
+            raise ValueError("this is a folder. Name the study file in it, such as study.toml")
+        with path.open("rb") as stream:
+            data = stream.read(MAX_STUDY_BYTES + 1)
+        if len(data) > MAX_STUDY_BYTES:
+            raise ValueError(f"it is over {MAX_STUDY_BYTES / 1e6:g} MB, the limit for a study file")
+        text = decode(data)
+        if "\0" in text:
+            raise ValueError("this is not a study file, which is text in TOML")
+    except OSError as error:
+        cause = "there is no such file" if isinstance(error, FileNotFoundError) else error.strerror
+        raise InputError(Problem(cause or "it cannot be read", file)) from None
+    except ValueError as error:
+        raise InputError(Problem(str(error), file)) from None
+    text = _PATH.sub(_forward_slashes, re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a"))
+    # Text that is pasted from a web page or a document is indented with no-break spaces.
+    text = re.sub(r"(?m)^[ \t\u00a0]+|\u00a0$", " ", text)
+    try:
+        return text, tomllib.loads(text)
+    except RecursionError:
+        raise InputError(Problem("it is nested too deeply", file)) from None
+    except ValueError as error:
+        raise InputError(_syntax_problem(str(error), text, file)) from None
+
+
+def _forward_slashes(found: re.Match[str]) -> str:
+    r"""To TOML, a pasted Windows path such as "data\new" holds a line break."""
+    pasted = "\\" in _ESCAPE.sub("", found[2])
+    return found[1] + found[2].replace("\\", "/") if pasted else found[0]
+
+
+def _syntax_problem(message: str, text: str, file: str) -> Problem:
+    lines = text.rstrip().split("\n")
+    cause, _, position = message.partition(" (at ")
+    found = re.match(r"line (\d+)", position)
+    number = min(int(found[1]), len(lines)) if found else len(lines)
+    line = lines[number - 1].strip()[:200]
+    if re.search("overwrite|twice", cause):
+        hint = "This key or table is given twice; each route needs [[routes]], in double brackets"
+    else:
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, line)), cause)
+    return Problem(f"this is not valid TOML: {line[:80]!r}. {hint}", f"{file}, line {number}")
+
+
+def line_of(text: str, places: Sequence[Place]) -> list[int]:
+    """The line of each place, or else of the nearest table around it, or else 0."""
+    lines: dict[Place, int] = {}
+    items: dict[Place, int] = {}  # the current item of each [[list]]
+    table: Place = ()
+    for number, line in enumerate(text.split("\n"), 1):
+        if header := _HEADER.match(line):
+            table = ()
+            for part in _parts(header[2]):
+                table = (*table, items[table], part) if table in items else (*table, part)
+            if header[1] == "[[":
+                items[table] = items.get(table, -1) + 1
+                table = (*table, items[table])
+            place = table
+        elif assignment := _ASSIGNMENT.match(line):
+            place = (*table, *_parts(assignment[1]))
+        else:
+            continue
+        for end in range(1, len(place) + 1):
+            lines.setdefault(place[:end], number)
+    return [
+        next((lines[place[:end]] for end in range(len(place), 0, -1) if place[:end] in lines), 0)
+        for place in places
+    ]
+
+
+def _parts(key: str) -> list[str]:
+    return [part.strip("\"'") for part in _KEY_PART.findall(key)]

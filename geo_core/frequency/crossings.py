@@ -13,14 +13,13 @@ from geo_core.arrays import Bools, Floats, Shapes
 from geo_core.context import Context
 from geo_core.errors import InputError
 from geo_core.frequency.layout import Layout
-from geo_core.geometry.lines import TOUCH_M, Lines, cross
+from geo_core.geometry.lines import TOUCH_M, Lines
 from geo_core.inputs.attributes import texts
 from geo_core.inputs.features import read_features
 from geo_core.study.routes import Route
 
 PROTECTIONS = ("barriers", "signals", "none")
 NEARER_M = 0.01
-ACROSS = np.sin(np.radians(30))
 ROWS_NAMED = 8
 
 
@@ -100,20 +99,8 @@ def _foreign(
             foreign |= joint & shapely.dwithin(counted, shapely.points(lines.xy_at(measure)), 0.1)
 
     shapes = _unfiltered(layouts[index].spec, layouts[index].key, context)
-    point, shape = shapely.STRtree(shapes).query(points, "dwithin", within_m)
-    nearer = shapely.distance(points[point], shapes[shape]) < to_beat[point]
-    point, shapes = point[nearer], shapes[shape[nearer]]
-    # The filter may have left out roads as well, and the crossing's own road is no rival.
-    along = shapely.line_locate_point(shapes, points[point])
-    ahead, behind = (
-        shapely.get_coordinates(shapely.line_interpolate_point(shapes, np.maximum(along + step, 0)))
-        for step in (1, -1)
-    )
-    sine = cross(lines.heading[lines.edge_at(measure[point])], ahead - behind)
-    steep = np.abs(sine) > ACROSS * np.hypot(*(ahead - behind).T)
-    meets = shapely.dwithin(shapes, shapely.points(lines.xy_at(measure[point])), within_m)
-    meets &= np.isin(np.arange(len(shapes)), lines.edge_tree.query(shapes, "crosses")[0])
-    foreign[point[~(steep & meets)]] = True
+    (point, _), distance = shapely.STRtree(shapes).query_nearest(points, return_distance=True)
+    foreign[point[distance < to_beat[point]]] = True
     return foreign
 
 

@@ -115,7 +115,7 @@ def read_layout(spec: Route, name: str, key: str, first_id: int, context: Contex
         geometry=lines.cut(starts, stops),
         crs=context.crs,
     )
-    empty = {column: np.empty(0, kind) for column, kind in CROSSING_COLUMNS.items()}
+    empty: dict[str, Any] = {column: np.empty(0, kind) for column, kind in CROSSING_COLUMNS.items()}
     crossings = gpd.GeoDataFrame(empty, geometry=[], crs=context.crs)
     return Layout(name, key, spec, own_columns, lines, starts, segments, attributes, crossings)
 

@@ -1,6 +1,7 @@
 """Attributes that a route takes from another layer by location, or from a table by km."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,16 @@ from geo_core.context import Context
 from geo_core.errors import InputError, Problem
 from geo_core.frequency.attributes import Stated
 from geo_core.frequency.values import read_constant, read_values
+from geo_core.geometry.linear_referencing.alignment import Alignment
+from geo_core.geometry.linear_referencing.km_tables import is_km_table, km_table_lines
+from geo_core.geometry.linear_referencing.reading import read_alignment
 from geo_core.geometry.lines import Lines
 from geo_core.geometry.overlay import Overlay, near_route, overlay_areas, overlay_lines
 from geo_core.geometry.segments import SHORTEST_M
 from geo_core.geometry.steps import NOTHING, Steps
 from geo_core.inputs.attributes import raw
 from geo_core.inputs.features import Table, read_features
+from geo_core.inputs.problems import name_rows
 from geo_core.inputs.where import as_text
 from geo_core.study.base import Column, OptionalFeatures
 from geo_core.study.routes import Route
@@ -59,8 +64,25 @@ class OtherLayers:
     def _table(self, column: Column, key: str) -> Table:
         source = tuple(getattr(column, name) for name in OptionalFeatures.model_fields)
         if source not in self._tables:
-            self._tables[source] = read_features(column, self.context, key=key, geometry="any")
+            self._tables[source] = self._read(column, key)
         return self._tables[source]
+
+    def _read(self, column: Column, key: str) -> Table:
+        table = read_features(column, self.context, key=key, geometry="optional")
+        if is_km_table(table):
+            return km_table_lines(table, self._alignment, self.context)
+        if not table.has_geometry:
+            cause = "it needs either geometry or the columns from_km and to_km"
+            raise InputError(Problem(cause, table.file, key=key))
+        shapes = table.frame.geometry
+        if (unplaced := (shapes.isna() | shapes.is_empty).to_numpy()).any():
+            rows = name_rows(table.rows[unplaced].tolist())
+            self.context.warn(f"{table.file}: skipped for lack of geometry: {rows}.")
+        return table.take(~unplaced)
+
+    @cached_property
+    def _alignment(self) -> Alignment:
+        return read_alignment(self.spec, self.context, key=self.key)
 
     def _reach(self, table: Table, column: Column, key: str) -> tuple[int, float | None]:
         """The dimension of the layer's features, and how far from the route they may lie."""

@@ -138,6 +138,7 @@ def _rail(traffic: Traffic) -> tuple[dict[str, Floats], Floats]:
     columns |= _rail_era(traffic, trains)
     spec, parameters = traffic.spec, traffic.context.parameters
     if spec.derailment and spec.model != "given":
+        passengers: Floats
         passengers = traffic["passenger_trains_per_day"] * DAYS_PER_YEAR * traffic["traffic_share"]
         passengers = passengers * traffic.growth(spec.passenger_growth_per_year)
         columns["freight_derailments_per_km_year"] = derailment.derailments_per_km(
@@ -164,7 +165,7 @@ def _rail_vti(traffic: Traffic, trains: Floats, axles: Floats) -> tuple[dict[str
         track_rates.append(rate)
     traffic.lacks(
         "vti",
-        np.isnan(track_rates).any(axis=0),
+        np.isnan(track_rates[0] + track_rates[1]),
         "VTI has rates for track class A only; give track_rate_dangerous_per_axle_km and "
         "track_rate_other_per_axle_km for other classes",
         "track_class",
@@ -175,7 +176,7 @@ def _rail_vti(traffic: Traffic, trains: Floats, axles: Floats) -> tuple[dict[str
     f2 = vti.collisions_per_km(trains, axles, parameters)
 
     on = traffic.crossings["segment"].to_numpy(int)
-    f3 = np.zeros(0)
+    f3: Floats = np.zeros(0)
     if len(on):
         rate = traffic.crossings["protection"].map(parameters["vti.crossing_rate"]).to_numpy(float)
         # A crossing is counted on one of the tracks that share a flow, but all the trains pass it.

@@ -12,6 +12,7 @@ from geo_core.geometry.steps import PRECISION_M
 
 STEEPEST = np.sin(np.radians(30))  # an edge at a wider angle to the route is never alongside
 PARALLEL = np.sin(np.radians(3))
+LONGEST_STEP_M = 10.0  # between samples
 CHUNK = 100_000  # positions asked about at once, which bounds memory
 
 
@@ -25,7 +26,7 @@ class Beside(NamedTuple):
     slope: Floats  # sine of the angle at which the edge moves to the left
 
     def where(self, keep: Bools | Ints) -> "Beside":
-        return Beside(*(column[keep] for column in self))
+        return self._make(column[keep] for column in self)
 
 
 class Alongside:
@@ -41,7 +42,7 @@ class Alongside:
         start, end = other.xy[other.edges], other.xy[other.edges + 1]
         low, high = np.minimum(start, end) - reach_m, np.maximum(start, end) + reach_m
         self._tree = shapely.STRtree(shapely.box(*low.T, *high.T))
-        self.samples = np.union1d(route.samples(min(max(reach_m / 2, 2), 10)), extra)
+        self.samples = np.union1d(route.samples(min(max(reach_m / 2, 2), LONGEST_STEP_M)), extra)
         self.sample_line = route.line_at(self.samples)
         self._sampled = self._pairs(self.samples)
         self._passing = self._passing_keys(self._sampled)
@@ -79,9 +80,9 @@ class Alongside:
         length = other.measure[edge + 1] - other.measure[edge]
         beyond = np.maximum(np.maximum(-along, along - length), 0)
         # Outside a bend, a position lies past both edges. Past a line's end there is nothing.
-        at_end = other.feature[np.where(along < 0, edge - 1, edge + 1)] < 0
-        slack = np.where(at_end, 0, np.abs(left) * STEEPEST) + PRECISION_M
-        keep = (np.abs(left) <= self.reach_m) & (beyond <= slack)
+        foot, line = other.measure[edge] + along, other.line[edge]
+        keep = (foot >= other.starts[line] - PRECISION_M) & (foot <= other.ends[line] + PRECISION_M)
+        keep &= (np.abs(left) <= self.reach_m) & (beyond <= np.abs(left) * STEEPEST + PRECISION_M)
         keep &= (np.abs(slope) <= STEEPEST) & (sense != 0)
         return Beside(position + first, edge, left, beyond, slope).where(keep)
 

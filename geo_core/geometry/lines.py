@@ -142,6 +142,7 @@ def merge_lines(shapes: Shapes, rank: Ints | None = None, *, find_tees: bool = T
 
 def weld(xy: Floats) -> tuple[Floats, Ints]:
     """The distinct points from west to east, and which of them each of `xy` is."""
+    node: Ints
     unique, node = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
     points = np.column_stack([unique.real, unique.imag])
     pairs = KDTree(points, balanced_tree=False).query_pairs(TOUCH_M, output_type="ndarray")

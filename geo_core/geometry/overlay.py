@@ -11,12 +11,12 @@ import numpy as np
 import shapely
 
 from geo_core.arrays import Floats, Ints, Shapes
-from geo_core.geometry.alongside import PARALLEL, Alongside
+from geo_core.geometry.alongside import LONGEST_STEP_M, PARALLEL, Alongside
 from geo_core.geometry.lines import Lines, merge_lines
+from geo_core.geometry.segments import homogeneous
 from geo_core.geometry.steps import NOTHING, PRECISION_M, Steps, trace
 
 BRIDGED_M = 5.0  # layers drawn apart miss each other by this much at corners and ends
-NEAREST_STEP_M = 10.0
 
 
 class Overlay(NamedTuple):
@@ -35,10 +35,11 @@ def overlay_lines(route: Lines, shapes: Shapes, codes: Ints, within_m: float) ->
     other = merge_lines(shapes, codes, find_tees=False)
     if not len(other.edges):
         return Overlay(Steps(route.starts, np.full(len(route.starts), NOTHING)), 0)
-    # A feature shorter than the step between samples must get a sample too.
-    parts = shapely.get_parts(shapes)
-    middles = shapely.line_interpolate_point(parts, 0.5, normalized=True)
-    extra = route.locate(middles, within_m)[0]
+    # A stretch shorter than the step between samples must get a sample too.
+    starts = homogeneous(other, {"code": other.steps(codes)})[0]
+    stops = other.stop_of(starts)
+    middles = ((starts + stops) / 2)[stops - starts < 2 * LONGEST_STEP_M]
+    extra = route.locate(shapely.points(other.xy_at(middles)), within_m)[0]
     alongside = Alongside(route, other, within_m, extra[~np.isnan(extra)])
 
     def candidates(measure: Floats) -> tuple[Ints, Ints]:
@@ -69,7 +70,7 @@ def overlay_areas(route: Lines, shapes: Shapes, codes: Ints, within_m: float | N
     stops = route.stop_of(breaks)
     samples = ((breaks + stops) / 2)[stops - breaks > 10 * PRECISION_M]
     if within_m:
-        samples = np.union1d(samples, route.samples(min(within_m, NEAREST_STEP_M)))
+        samples = np.union1d(samples, route.samples(min(within_m, LONGEST_STEP_M)))
     shapely.prepare(shapes)
 
     def candidates(measure: Floats) -> tuple[Ints, Ints]:

@@ -189,7 +189,7 @@ class Route(KmLine):
         """TOML reads an unquoted `2.1 = 0.3` as a table 2 with the key 1."""
         if not isinstance(goods, dict):
             return goods
-        flat = {}
+        flat: dict[str, Any] = {}
         for name, share in goods.items():
             if isinstance(share, dict):
                 flat |= {f"{name}.{division}": part for division, part in share.items()}
@@ -222,6 +222,8 @@ class Route(KmLine):
                 'goods is missing: give shares by class, such as { "3" = 0.6, other = 0.4 }, '
                 'or "illustrative"'
             )
+        if self.traffic_share is not None and self.share_parallel_within_m:
+            causes.append("give traffic_share or share_parallel_within_m: both would share twice")
         names = [scenario.name for scenario in self.scenarios]
         if repeated := sorted({name for name in names if names.count(name) > 1}):
             causes.append(f"several scenarios are named {', '.join(map(repr, repeated))}")

@@ -14,7 +14,7 @@ from geo_core.study.load import load_study
 from geo_core.study.schema import Study
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-MOST_TIMES_READING = 20
+MOST_TIMES_READING = 30
 
 
 def _seconds(work: Callable[[], Any]) -> float:

@@ -21,7 +21,6 @@ from geo_core.geometry.segments import SHORTEST_M
 from geo_core.geometry.steps import NOTHING, Steps
 from geo_core.inputs.attributes import raw
 from geo_core.inputs.features import Table, read_features
-from geo_core.inputs.problems import name_rows
 from geo_core.inputs.where import as_text
 from geo_core.study.base import Column, OptionalFeatures
 from geo_core.study.routes import Route
@@ -75,10 +74,7 @@ class OtherLayers:
             cause = "it needs either geometry or the columns from_km and to_km"
             raise InputError(Problem(cause, table.file, key=key))
         shapes = table.frame.geometry
-        if (unplaced := (shapes.isna() | shapes.is_empty).to_numpy()).any():
-            rows = name_rows(table.rows[unplaced].tolist())
-            self.context.warn(f"{table.file}: skipped for lack of geometry: {rows}.")
-        return table.take(~unplaced)
+        return table.take(~(shapes.isna() | shapes.is_empty).to_numpy())
 
     @cached_property
     def _alignment(self) -> Alignment:
@@ -120,10 +116,9 @@ class OtherLayers:
         starts = overlay.codes.starts
         lengths = self.lines.stop_of(starts) - starts
         lengths = lengths * ((overlay.codes.values == NOTHING) & (lengths >= SHORTEST_M))
-        # A layer of tunnels is meant to be silent about most of the line.
-        if not lengths.any() or (
-            stated.rule.kind == "flag" and (lengths.sum() < self.lines.length_m - 1)
-        ):
+        # A layer of tunnels is meant to be silent about most of the line, but not all of it.
+        expected = stated.rule.kind == "flag" and column.default is None
+        if not lengths.any() or (expected and (overlay.codes.values != NOTHING).any()):
             return
         x, y = self.lines.xy_at((starts + lengths / 2)[[lengths.argmax()]])[0]
         share = f"{lengths.sum() / self.lines.length_m * 100:.3g}%"

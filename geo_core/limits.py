@@ -4,7 +4,9 @@ spent. docs/inputs.md lists them."""
 MAX_CELLS = 2_000_000_000  # to compute; all Swedish railways at 25 m cells stay far below
 MAX_FEATURES = 5_000_000  # in one layer or table, or populated cells read from one raster
 MAX_FILE_BYTES = 4_000_000_000  # one input with its sidecars, or one archive once unpacked
-MAX_TEXT_BYTES = 500_000_000  # formats that are parsed in memory: CSV, workbooks, GeoJSON, GML
+MAX_TEXT_BYTES = (
+    500_000_000  # formats that are parsed in memory: CSV, workbooks, JSON, uploaded XML
+)
 MAX_STUDY_BYTES = 5_000_000
 MAX_TABLE_CELLS = 100_000_000  # rows times columns
 MAX_RASTER_CELLS = 2_000_000_000  # in the part of a population raster that is read

@@ -5,6 +5,7 @@
 which may be one value or an array with one for each row.
 """
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -203,7 +204,18 @@ class _Request:
                 f'{self.name} = {{ column = "..." }}. {nearest(self.name, self.table.names)}'
             )
             raise InputError(Problem(cause, self.table.file, key=self.key))
+        self._warn_of_lookalikes()
         return self._defaults()
+
+    def _warn_of_lookalikes(self) -> None:
+        """Shapefiles cut names to 10 letters, and people add units, which may not be ours."""
+        for column in self.table.names:
+            cut = len(column) == 10 and column.lower() == self.name[:10].lower()
+            if cut or fold(re.sub(r"[(\[].*|[%*:]", "", column)) == fold(self.name):
+                self.context.warn(
+                    f"{self.table.file}: the column {column} is not used for {self.name}. If it "
+                    f'should be, set {self.name} = {{ column = "{column}" }}.'
+                )
 
     def _defaults(self) -> Any:
         return np.broadcast_to(np.array(self.default, dtype=object), len(self.table)).copy()

@@ -89,7 +89,11 @@ class Table:
 
 def table_of(frame: pd.DataFrame, file: str, decimal: str | None = None) -> Table:
     """A table of a layer's or data frame's rows, numbered from 1."""
-    return Table(frame.reset_index(drop=True), file, np.arange(1, len(frame) + 1), decimal)
+    frame = frame.reset_index(drop=True)
+    for name in frame.columns[frame.dtypes == "object"]:
+        if {list, dict, set, np.ndarray} & set(map(type, frame[name].to_numpy())):
+            frame[name] = frame[name].map(str, na_action="ignore")  # cells must be hashable
+    return Table(frame, file, np.arange(1, len(frame) + 1), decimal)
 
 
 def distinct_names(names: list[Any]) -> list[str]:

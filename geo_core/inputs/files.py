@@ -5,7 +5,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from geo_core import limits
@@ -25,6 +25,7 @@ _SIDECARS = {
     ".tif": (".tfw", ".prj", ".tif.aux.xml"),
     ".tiff": (".tfw", ".prj", ".tiff.aux.xml"),
 }
+_PARSED_IN_MEMORY = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".geojson", ".json")
 _NOT_A_FILE = re.compile(r"[A-Za-z][\w+]+:|/vsi")  # one letter and a colon is a Windows drive
 
 
@@ -47,8 +48,18 @@ def resolve(path: str, context: Context, *, key: str) -> Path:
         if context.confine_to is not None:
             _refuse_outside([found, *members], context.confine_to)
         size = sum(member.stat().st_size for member in members)
-        refuse_size(size, limits.MAX_FILE_BYTES)
+        in_memory = found.suffix.lower() in _PARSED_IN_MEMORY
+        refuse_size(size, limits.MAX_TEXT_BYTES if in_memory else limits.MAX_FILE_BYTES)
         context.inputs[path] = {"path": path, "sha256": _checksum(members), "bytes": size}
+    return found
+
+
+def paths_read(context: Context) -> list[Path]:
+    """Every file that the run has read, with its sidecars."""
+    found = []
+    for path in context.inputs:
+        with suppress(ValueError, OSError):  # it is gone, so nothing can overwrite it
+            found += files_of(_locate(path, context))
     return found
 
 

@@ -42,7 +42,7 @@ def read_geojson(text: str) -> tuple[gpd.GeoDataFrame, str | None]:
         if "id" in feature:
             properties.setdefault("id", feature["id"])
         properties.pop("geometry", None)
-        rows.append({k: str(v) if isinstance(v, dict | list) else v for k, v in properties.items()})
+        rows.append(properties)
         shapes.append(shape)
     if len(plan_systems) > 1:
         raise ValueError(f"the plan mixes coordinate systems: {', '.join(sorted(plan_systems))}")

@@ -45,9 +45,7 @@ def read_vector(
     """A layer's features, and their CRS as the file states it."""
     suffix = path.suffix.lower()
     if suffix == ".shp":
-        for needed in (".shx", ".dbf"):
-            if not sidecar(path, needed):
-                raise ValueError(f"{path.stem}{needed} is missing: a shapefile is several files")
+        _check_shapefile(path)
     options: dict[str, Any] = dict(_GML_OPTIONS) if suffix in (".gml", ".xml") else {}
     with _plainly_named(path) as plain, _gdal_errors(plain):
         data = plain if context.confine_to is None else safe_source(plain)
@@ -83,6 +81,17 @@ def read_vector(
         shapes = shapely.from_wkb(wkb, on_invalid="fix")
     frame = frame.drop(columns="geometry", errors="ignore").reindex(range(len(shapes)))
     return gpd.GeoDataFrame(frame, geometry=shapes), meta["crs"]
+
+
+def _check_shapefile(path: Path) -> None:
+    """GDAL reads the features past a cut as having no geometry."""
+    for needed in (".shx", ".dbf"):
+        if not sidecar(path, needed):
+            raise ValueError(f"{path.stem}{needed} is missing: a shapefile is several files")
+    with path.open("rb") as stream:
+        head = stream.read(28)
+    if 2 * int.from_bytes(head[24:], "big") > path.stat().st_size:
+        raise ValueError("the file is damaged or cut short. Copy or download it again")
 
 
 def _read(data: Any, layer: str, raw_text: bool, options: dict[str, Any]) -> Any:

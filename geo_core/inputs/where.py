@@ -44,11 +44,15 @@ def apply_where(table: Table, where: str | None, warn: Callable[[str], None], ke
         return table
     key = f"{key}.where"
     try:
-        truth = _Filter(table, _tokens(where), key).evaluate()
+        parser = _Filter(table, _tokens(where), key)
+        truth = parser.evaluate()
     except ValueError as error:
         raise InputError(Problem(str(error), table.file, key=key)) from None
     if not (truth == 1).any():
         cause = f"none of the {len(table):,} rows matches {where}"
+        for column in dict.fromkeys(column for column, _ in parser.read):
+            common = table.frame[column].value_counts().index[:8]
+            cause += f". {column} holds values such as {', '.join(map(as_text, common))}"
         raise InputError(Problem(cause, table.file, key=key))
     # "medium <> 'U'" leaves out the rows with no medium, as in all SQL, which few people intend.
     if (unknown := int((truth == _UNKNOWN).sum())) and re.search(

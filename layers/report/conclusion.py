@@ -1,0 +1,155 @@
+"""The report's first section: what was found, in plain words, and what to keep in mind."""
+
+from collections.abc import Iterator
+
+from geo_core.summary import Kilometre, Summary
+from layers.catalogue import VERDICT
+from layers.report import masts, rockfall, signalling
+from layers.report.blocks import Block, Finding, Point, Points, Section, Text
+from layers.wording import Words
+from layers.wording.cells import shortened
+from layers.wording.standing import area_standing, plan_standing, societal_standing
+
+
+def conclusion(summary: Summary, words: Words) -> Section:
+    blocks: list[Block] = []
+    if summary["routes"] or summary["plan_areas"]:
+        points = [
+            *_individual(summary, words),
+            *_societal(summary, words),
+            *_alternatives(summary, words),
+        ]
+        blocks += [_finding(summary, words), Points(points)]
+    if "rockfall" in summary:
+        blocks += rockfall.findings(summary["rockfall"], words)
+    if "signalling" in summary:
+        blocks += signalling.findings(summary["signalling"], words)
+    if "masts" in summary:
+        blocks += masts.findings(summary["masts"], words)
+    if caveats := list(_caveats(summary, words)):
+        blocks += [Text(words("conclusion.keep_in_mind"), "heading"), Points(caveats)]
+    return Section("conclusion", words("section.conclusion"), blocks)
+
+
+def _finding(summary: Summary, words: Words) -> Finding:
+    kilometre, areas = summary["societal_risk"]["plan_kilometre"], summary["plan_areas"]
+    case = kilometre["with_plan"] if kilometre else None
+    standing = plan_standing(summary["verdict"], areas, case)
+    text = words(
+        f"finding.{standing}_text", criteria=words.term("criteria", summary["criteria"]["set"])
+    )
+    if standing in ("intolerable", "alarp"):
+        causes = [words("conclusion.cause_individual")] * any(
+            a["verdict"] == standing for a in areas
+        )
+        causes += [words("conclusion.cause_societal")] * (societal_standing(case) == standing)
+        if causes:
+            text += " " + words("conclusion.decided_by", causes=words.listing(causes))
+    return Finding(words(f"finding.{standing}"), text, VERDICT.colour(standing))
+
+
+def _names(names: list[str], words: Words) -> str:
+    return words.listing(shortened(name, 60) for name in names)
+
+
+def _individual(summary: Summary, words: Words) -> Iterator[Point]:
+    areas = summary["plan_areas"]
+    if not areas and (highest := summary["max_individual_risk"]):
+        yield Point(words("conclusion.highest_in_grid", risk=words.risk(highest)), "map")
+    for standing in ("intolerable", "alarp", "acceptable", "not_reached", "not_assessed"):
+        if names := [area["name"] for area in areas if area_standing(area) == standing]:
+            yield Point(words(f"conclusion.areas_{standing}", names=_names(names, words)), "plan")
+    if close := [area["name"] for area in areas if "within_railway_setback" in area["flags"]]:
+        yield Point(words("conclusion.setback", names=_names(close, words)), "plan")
+    worst = max(areas, key=lambda area: area["max_individual_risk"], default=None)
+    if worst and area_standing(worst) != "not_reached":
+        risk = worst["max_individual_risk"]
+        limits = summary["criteria"]["individual"][worst["sensitivity"]]
+        text = words(
+            "conclusion.highest",
+            risk=words.risk(risk, (limits["acceptable"], limits["intolerable"])),
+            name=shortened(worst["name"], 60),
+            years=words.years_between(risk),
+        )
+        for cause in worst["contributors"][:1]:
+            text += " " + words(
+                "conclusion.cause",
+                kind=words.term("kind", cause["kind"]).lower(),
+                route=shortened(cause["route"], 60),
+                share=words.percent(cause["share"]),
+            )
+        yield Point(text, "contributors")
+
+
+def _societal(summary: Summary, words: Words) -> Iterator[Point]:
+    societal = summary["societal_risk"]
+    if not societal["assessed"]:
+        yield Point(words("societal.no_people"), "societal")
+        return
+    if summary["criteria"]["societal"] is None:
+        yield Point(words("societal.no_lines"), "societal")
+    else:
+        if beside := societal["plan_kilometre"]:
+            yield Point(_kilometre("plan", beside, words), "societal")
+        if worst := societal["worst_kilometre"]:
+            yield Point(_kilometre("worst", worst, words), "societal")
+    if pll := societal["pll_per_year"]:
+        text = words("conclusion.pll", pll=words.deaths(pll))
+        if summary["plan_areas"]:
+            without = words.risk(societal["pll_without_plan_per_year"])
+            text += " " + words("conclusion.pll_without", pll=without)
+        yield Point(text, "societal")
+
+
+def _kilometre(which: str, kilometre: Kilometre, words: Words) -> str:
+    with_plan = societal_standing(kilometre["with_plan"])
+    without_plan = societal_standing(kilometre["without_plan"])
+    text = words(f"conclusion.{which}_kilometre", standing=words(f"is.{with_plan}"))
+    if with_plan != without_plan:
+        return f"{text} {words('conclusion.without_plan', standing=words(f'is.{without_plan}'))}"
+    if which == "plan" and with_plan in ("alarp", "intolerable"):
+        return f"{text} {words('conclusion.also_without_plan')}"
+    return text
+
+
+def _alternatives(summary: Summary, words: Words) -> Iterator[Point]:
+    if len(summary["alternatives"]) < 2 or not summary["plan_areas"]:
+        return
+    base, *others = (
+        (each["name"], plan_standing(each["verdict"], each["plan_areas"], each["societal"]))
+        for each in summary["alternatives"]
+    )
+    changes = {standing: None for _, standing in others if standing != base[1]}
+    for standing in changes:
+        names = _names([name for name, other in others if other == standing], words)
+        text = words("conclusion.alternatives", names=names, standing=words(f"is.{standing}"))
+        yield Point(text, "alternatives")
+    if not changes:
+        yield Point(words("conclusion.alternatives_same"), "alternatives")
+
+
+def _caveats(summary: Summary, words: Words) -> Iterator[Point]:
+    if uncertainty := summary["uncertainty"]:
+        changing = [
+            verdict["name"] or words("uncertainty.societal_inline")
+            for verdict in uncertainty["verdicts"]
+            if verdict["changes"]
+        ]
+        if changing:
+            yield Point(words("caveat.changes", names=_names(changing, words)), "uncertainty")
+    if invented := [route["name"] for route in summary["routes"] if route["goods_illustrative"]]:
+        yield Point(words("caveat.illustrative", names=_names(invented, words)), "routes")
+    areas = summary["plan_areas"]
+    if areas and summary["societal_risk"]["assessed"]:
+        if not summary["study"].get("population"):
+            yield Point(words("caveat.only_plan_people"), "societal")
+        if not any(area["day"] or area["night"] for area in areas):
+            yield Point(words("caveat.no_plan_people"), "plan")
+    parameters = summary["parameters"]
+    for status in ("assumed", "overridden"):
+        if count := sum(parameter["status"] == status for parameter in parameters):
+            counts = {"count": words.number(count), "total": words.number(len(parameters))}
+            yield Point(words(f"caveat.{status}", **counts), "parameters")
+    if count := len(summary["warnings"]):
+        key = "caveat.warning" if count == 1 else "caveat.warnings"
+        yield Point(words(key, count=words.number(count)), "warnings")

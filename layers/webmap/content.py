@@ -1,0 +1,169 @@
+"""What a map shows of each layer: which features, in which colours, and what is left out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geo_core.arrays import Ints
+from geo_core.geometry.grid import Bounds
+from geo_core.result import Result
+from layers import catalogue
+from layers.webmap.outlines import Outlines, outlines
+from layers.wording import Words
+from layers.wording.standing import area_standing, standing_label
+
+# Which features stay when a layer has too many; otherwise the field that colours it decides.
+_IMPORTANCE = {
+    "masts": "expected_cost_nok",
+    "mast_segments": "expected_cost_nok",
+    "mast_projects": "do_nothing_nok",
+    "rockfall_sites": "present_risk_nok",
+    "plan_areas": "max_individual_risk",
+    "crossings": "vti_accidents_per_year",
+}
+_ON_TRAINS = ("rockfall", "signalling")
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """What one layer may take of a page."""
+
+    features: int
+    vertices: int
+    finest_m: float
+    unnoticed_m: float  # simplification beyond this is stated
+
+
+@dataclass(frozen=True, eq=False)
+class Colouring:
+    column: str
+    heading: str
+    legend: list[tuple[str, str]]  # label and colour of each class that occurs
+    classes: Ints  # each feature's place in the legend
+
+
+@dataclass(frozen=True, eq=False)
+class MapLayer:
+    name: str
+    title: str
+    geometry: str
+    frame: pd.DataFrame  # the features shown
+    outlines: Outlines
+    colourings: list[Colouring]
+    remark: str  # whose risk it is, where that could be mistaken
+    omissions: list[str]
+
+
+def mapped_layers(result: Result) -> list[str]:
+    """The layers that have something to draw, the bottom one first."""
+    return [
+        name
+        for name in reversed(catalogue.LAYERS)
+        if name != "cells" and name in result.layers and _placed(_shapes(result.layers[name])).any()
+    ]
+
+
+def extent(result: Result, names: list[str]) -> Bounds:
+    shapes = np.concatenate([_shapes(result.layers[name]) for name in names])
+    west, south, east, north = shapely.total_bounds(shapes).tolist()
+    return west, south, east, north
+
+
+def map_layer(
+    result: Result, name: str, words: Words, allowance: Allowance, within: Bounds | None = None
+) -> MapLayer:
+    whole, geometry = result.layers[name], catalogue.LAYERS[name].geometry
+    if name == "plan_areas" and len(whole) == len(result.summary["plan_areas"]):
+        whole = whole.assign(verdict=[area_standing(area) for area in result.summary["plan_areas"]])
+    shapes = _shapes(whole)
+    rows: Ints = np.flatnonzero(_placed(shapes))
+    omissions = []
+    if len(rows) < len(whole):
+        omissions.append(words("map.unplaced", count=words.number(len(whole) - len(rows))))
+    if within:
+        rows = rows[shapely.intersects(shapely.envelope(shapes[rows]), shapely.box(*within))]
+    scales = catalogue.colourings(name, whole)
+    rows, left_out = _most_important(name, whole, rows, allowance.features, words)
+    frame, shapes = whole.iloc[rows], shapes[rows]
+    if within and geometry != "point":
+        shapes = shapely.clip_by_rect(shapes, *within)
+    drawn = outlines(shapes, geometry, allowance.finest_m, allowance.vertices)
+    omissions += left_out
+    if drawn.tolerance_m > allowance.unnoticed_m:
+        omissions.append(words("map.simplified", metres=words.significant(drawn.tolerance_m, 2)))
+    if not drawn.complete:
+        omissions.append(words("map.small_parts"))
+    colourings = [_colouring(name, frame, column, scale, words) for column, scale in scales]
+    title = catalogue.title(name, words.language)
+    plain = Colouring("", "", [(title, catalogue.NO_VALUE_COLOUR)], np.zeros(len(frame), int))
+    remark = words("map.on_trains") if name.startswith(_ON_TRAINS) else ""
+    return MapLayer(name, title, geometry, frame, drawn, colourings or [plain], remark, omissions)
+
+
+def _shapes(frame: pd.DataFrame) -> Any:
+    return np.asarray(frame.geometry.array if hasattr(frame, "crs") else [], dtype=object)
+
+
+def _placed(shapes: Any) -> Any:
+    return ~(shapely.is_missing(shapes) | shapely.is_empty(shapes))
+
+
+def _most_important(
+    name: str, frame: pd.DataFrame, rows: Ints, at_most: int, words: Words
+) -> tuple[Ints, list[str]]:
+    """The rows to draw, the most important last so that they lie on top."""
+    candidates = (_IMPORTANCE.get(name), *catalogue.LAYERS[name].styled_by, "accidents_per_km_year")
+    by = next((c for c in candidates if c in frame and _has_numbers(frame[c])), None)
+    counts = {"shown": words.number(at_most), "total": words.number(len(rows))}
+    if by is None:
+        return rows[:at_most], [words("map.first", **counts)] * (len(rows) > at_most)
+    values = np.nan_to_num(_floats(frame[by])[rows], nan=-np.inf)
+    kept = rows[np.argsort(-values, kind="stable")[:at_most][::-1]]
+    omission = words("map.highest", field=catalogue.alias(name, by, words.language), **counts)
+    return kept, [omission] * (len(rows) > at_most)
+
+
+def _has_numbers(column: pd.Series) -> bool:
+    return pd.api.types.is_numeric_dtype(column) and bool(column.notna().any())
+
+
+def _floats(column: pd.Series) -> Any:
+    return column.to_numpy(dtype=float, na_value=np.nan)
+
+
+def _colouring(
+    name: str, frame: pd.DataFrame, column: str, scale: catalogue.Scale, words: Words
+) -> Colouring:
+    is_line = catalogue.LAYERS[name].geometry == "line"
+    legend = [
+        (each.label[words.language], each.line_colour if is_line else each.colour)
+        for each in scale.classes
+    ]
+    if scale.edges:
+        classes = scale.classify(_floats(frame[column]))
+    else:
+        keys = [each.key for each in scale.classes]
+        if column == "verdict":
+            keys.append("not_reached")
+            legend.append((standing_label("not_reached", words), catalogue.NO_VALUE_COLOUR))
+        classes = pd.Index(keys).get_indexer(frame[column].astype(object))
+    if name == "contours":  # a contour is one level, not the band above it
+        for at, each in enumerate(scale.classes):
+            legend[at] = (words.level(each.lower) if each.lower else legend[at][0], legend[at][1])
+    legend.append(
+        (words.term("no_value", column, words("no_value.any")), catalogue.NO_VALUE_COLOUR)
+    )
+    # Listed from the highest class down, with those that have no value last.
+    order = np.unique(classes[classes >= 0]).tolist()[:: -1 if _falls(scale, column) else 1]
+    order += [-1] * bool((classes < 0).any())
+    places = np.zeros(len(legend), dtype=np.int64)
+    places[order] = np.arange(len(order))
+    heading = catalogue.heading(name, column, words.language)
+    return Colouring(column, heading, [legend[at] for at in order], places[classes])
+
+
+def _falls(scale: catalogue.Scale, column: str) -> bool:
+    return bool(scale.edges) and column != "renewal_year"

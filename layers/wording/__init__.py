@@ -1,0 +1,136 @@
+"""The texts and number formats of the report, the web map and the charts.
+
+Each entry of the TOML files here is `key = [English, Swedish, Norwegian Bokmål]`.
+"""
+
+import math
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+LANGUAGES = ("en", "sv", "nb")
+MISSING = "–"  # stands for what was not computed
+_SPACE = "\N{NO-BREAK SPACE}"
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_ENGLISH_MARKS = str.maketrans({"-": "−"})
+_NORDIC_MARKS = str.maketrans({"-": "−", ",": _SPACE, ".": ","})
+
+
+@cache
+def texts() -> Mapping[str, list[str]]:
+    """Every text by its key, "table.entry"."""
+    return {
+        f"{table}.{entry}": translations
+        for path in sorted(Path(__file__).parent.glob("*.toml"))
+        for table, entries in tomllib.loads(path.read_text(encoding="utf-8")).items()
+        for entry, translations in entries.items()
+    }
+
+
+@dataclass(frozen=True)
+class Words:
+    """One language. Everything it returns is plain text, for the page to escape."""
+
+    language: str = "en"
+
+    def __post_init__(self) -> None:
+        if self.language not in LANGUAGES:
+            raise ValueError(f"language must be one of {', '.join(LANGUAGES)}")
+
+    def __call__(self, key: str, /, **fields: Any) -> str:
+        return texts()[key][LANGUAGES.index(self.language)].format(**fields)
+
+    def term(self, table: str, value: Any, otherwise: str | None = None) -> str:
+        """A value from an open set, such as a land use: translated if known, else as it is."""
+        if value is None:
+            return MISSING
+        key = f"{table}.{value}"
+        return self(key) if key in texts() else otherwise or str(value)
+
+    def listing(self, items: Iterable[str], at_most: int = 6) -> str:
+        names = list(items)
+        if len(names) > at_most:
+            names[at_most - 1 :] = [self("list.more", count=self.number(len(names) - at_most + 1))]
+        if len(names) < 2:
+            return "".join(names)
+        return self("list.and", first=", ".join(names[:-1]), last=names[-1])
+
+    def marks(self, figures: str) -> str:
+        """Figures that Python formatted, with this language's decimal and thousands marks."""
+        return figures.translate(_ENGLISH_MARKS if self.language == "en" else _NORDIC_MARKS)
+
+    def number(self, value: float | None, decimals: int = 0) -> str:
+        if value is None or not math.isfinite(value):
+            return MISSING
+        return self.marks(f"{value:z,.{decimals}f}")
+
+    def km(self, value: float | None) -> str:
+        """A place along a line, to the metre."""
+        return MISSING if value is None else self.marks(f"{value:z.3f}")
+
+    def place(self, x: float, y: float) -> str:
+        return self("word.place", east=self.number(x), north=self.number(y))
+
+    def significant(self, value: float | None, digits: int = 3) -> str:
+        """Without trailing zeros, and as a power of ten only if it is very small."""
+        if value is None or not math.isfinite(value) or value == 0:
+            return self.number(value)
+        if abs(value) < 1e-3:
+            mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+            return self._power(f"{float(mantissa):.{digits}g}", exponent)
+        figures = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+        return self.marks(figures.rstrip("0").rstrip(".") if "." in figures else figures)
+
+    def risk(self, value: float | None, apart_from: Iterable[float] = ()) -> str:
+        """Two digits, or as many more as it takes not to look like a limit that it differs from."""
+        if value is None or not math.isfinite(value) or value == 0:
+            return self.number(value)
+        limits = [limit for limit in apart_from if limit != value]
+        digits = next((n for n in range(1, 6) if float(f"{value:.{n}e}") not in limits), 6)
+        if abs(value) >= 0.01:
+            return self.significant(value, digits + 2)
+        return self._power(*f"{value:.{digits}e}".split("e"))
+
+    def level(self, value: float) -> str:
+        """A limit or a tick: 10⁻⁷ rather than 1.0 × 10⁻⁷."""
+        return self.significant(value).removeprefix(f"1{_SPACE}×{_SPACE}")
+
+    def decade(self, exponent: int) -> str:
+        return "10" + str(exponent).translate(_SUPERSCRIPT)
+
+    def percent(self, share: float | None) -> str:
+        if share is None or not math.isfinite(share):
+            return MISSING
+        # A share that is not quite all, or not quite none, must not read as if it were.
+        digits = 3 if 0.995 <= share < 1 else 2
+        figure = "<0.1" if 0 < share < 0.001 else ">99.9" if 0.9995 <= share < 1 else None
+        text = self.marks(figure) if figure else self.significant(100 * share, digits)
+        return f"{text}%" if self.language == "en" else f"{text}{_SPACE}%"
+
+    def years_between(self, frequency_per_year: float) -> str:
+        """The return period, to two digits."""
+        years = float(f"{1 / frequency_per_year:.1e}")
+        for size, key in ((1e9, "number.billion"), (1e6, "number.million")):
+            if years >= size:
+                key += "_one" if years == size else ""
+                return self(key, count=self.significant(years / size))
+        return self.significant(years)
+
+    def deaths(self, pll_per_year: float) -> str:
+        """Expected deaths a year, and what that means where it is less than one."""
+        text = self("number.deaths", pll=self.risk(pll_per_year))
+        if 0 < pll_per_year < 0.5:
+            return self("number.deaths_years", deaths=text, years=self.years_between(pll_per_year))
+        return text
+
+    def money(self, nok: float) -> str:
+        """To three digits, for running text."""
+        if abs(nok) >= 1e6:
+            return self("number.million_nok", count=self.significant(nok / 1e6))
+        return self("number.nok", count=self.number(float(f"{nok:.2e}")))
+
+    def _power(self, mantissa: str, exponent: str) -> str:
+        return f"{self.marks(mantissa)}{_SPACE}×{_SPACE}{self.decade(int(exponent))}"

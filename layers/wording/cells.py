@@ -1,0 +1,57 @@
+"""A layer's values as text, the same in the report's tables and in the map's pop-ups."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from layers import catalogue
+from layers.wording import MISSING, Words
+
+LONGEST_TEXT = 200
+# Columns whose values the pages translate, and the table of texts that does it.
+_TERMS = {
+    "land_use": "land_use",
+    "frequency_model": "model",
+    "main_fault": "fault",
+    "tracks": "tracks",
+}
+_YEARS = ("renewal_year", "best_year", "first_work_year", "build_year")
+
+
+def cell_writer(layer: str, column: str, words: Words) -> Callable[[Any], str]:
+    """What writes one column's values."""
+    number = _number_writer(column, words)
+
+    def write(value: Any) -> str:
+        if isinstance(value, str):
+            label = catalogue.value_label(layer, column, value, words.language)
+            if label == value and column in _TERMS:
+                label = words.term(_TERMS[column], value)
+            return shortened(label) or MISSING
+        if pd.isna(value):
+            return MISSING
+        if isinstance(value, bool | np.bool_):
+            return words("word.yes" if value else "word.no")
+        return number(float(value))
+
+    return write
+
+
+def shortened(text: str, at_most: int = LONGEST_TEXT) -> str:
+    return text if len(text) <= at_most else text[: at_most - 1] + "…"
+
+
+def _number_writer(column: str, words: Words) -> Callable[[float], str]:
+    if column in _YEARS or column.endswith(("_id", "rank")):
+        return lambda value: f"{value:.0f}"
+    if column in ("km", "from_km", "to_km"):
+        return words.km
+    if column.endswith("level"):
+        return words.level
+    if "probability" in column:
+        return words.percent
+    if "_nok" in column or column in ("from_m", "to_m", "length_m", "day", "night"):
+        return words.number
+    return lambda value: words.risk(value) if abs(value) < 0.01 else words.significant(value)

@@ -1,0 +1,24 @@
+"""Fills a page's template, escaping everything that the template does not mark as safe."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+
+def render(template: Path, **values: Any) -> bytes:
+    text = _environment(template.parent).get_template(template.name).render(**values)
+    # A lone surrogate from a broken file name must not cost the whole result.
+    return text.encode("utf-8", "replace")
+
+
+@cache
+def _environment(folder: Path) -> Any:
+    import jinja2
+
+    return jinja2.Environment(
+        loader=jinja2.FileSystemLoader(folder),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )

@@ -61,16 +61,19 @@ class Network:
             stops.add(worst)
 
     def _through(self, edges: Ints) -> list[int]:
+        """The vertices of a way that runs the whole length of each edge in turn."""
         way = [int(edges[0, 0])]
-        for start, end in pairwise(edges[:, 0]):
-            _, previous = dijkstra(
-                self._graph, directed=False, indices=end, return_predecessors=True
+        for before, edge in pairwise(edges.tolist()):
+            if edge == before:
+                continue
+            distance, previous = dijkstra(
+                self._graph, directed=False, indices=way[-1], return_predecessors=True
             )
-            while start != end:
-                start = previous[start]
-                way.append(int(start))
-        if edges[0, 1] not in way:
-            way.insert(0, int(edges[0, 1]))
-        if edges[-1, 1] not in way:
-            way.append(int(edges[-1, 1]))
-        return way
+            near, far = sorted(edge, key=distance.__getitem__)
+            back = [far]
+            while near != way[-1]:
+                back.append(near)
+                near = int(previous[near])
+            way += back[::-1]
+        other = int(edges[0, 1])
+        return way if other in way else [other, *way]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
+from pyogrio import write_dataframe
 
 from layers import catalogue
 from layers.styles.legend import geometry_kind
@@ -17,6 +18,12 @@ def is_spatial(frame: pd.DataFrame) -> bool:
 
 def attributes(frame: pd.DataFrame) -> list[str]:
     return [name for name in frame if name != getattr(frame, "active_geometry_name", None)]
+
+
+def value_kind(values: pd.Series) -> str:
+    return {"b": "boolean", "i": "integer", "u": "integer", "f": "real"}.get(
+        values.dtype.kind, "text"
+    )
 
 
 def in_drawing_order(names: Iterable[str]) -> list[str]:
@@ -84,13 +91,11 @@ def geometry_type(layer: str, frame: pd.DataFrame) -> str | None:
 
 
 def write_layer(layer: str, frame: pd.DataFrame, path: Any, driver: str, **options: Any) -> None:
-    from pyogrio import write_dataframe
-
     kind = geometry_type(layer, frame)
     write_dataframe(
         frame,
         path,
-        layer=options.pop("name", layer),
+        layer=layer,
         driver=driver,
         geometry_type=kind,
         promote_to_multi=bool(kind and kind.startswith("Multi")),

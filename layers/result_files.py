@@ -19,8 +19,11 @@ RASTERS = {
     "societal_risk": "societal_risk.tif",
     "population": "people_per_cell.tif",
 }
-# What SQLite and GDAL leave beside a file. Beside its successor they would corrupt or misdescribe it.
-_COMPANIONS = {".gpkg": ("-wal", "-shm", "-journal"), ".tif": (".aux.xml", ".ovr")}
+# What other programs leave beside a file. They would corrupt or misdescribe its successor.
+_COMPANIONS = {
+    ".gpkg": ("-wal", "-shm", "-journal"),
+    ".tif": (".aux.xml", ".ovr"),
+}
 
 
 def style_name(raster_file: str) -> str:

@@ -11,6 +11,7 @@ from typing import Any
 from layers.catalogue.scales import LANGUAGES, SCALES, Scale, Text, years_from
 
 SHORT_NAME_LENGTH = 10  # a Shapefile's limit
+LOGARITHM = "log10_"  # before a field's name, in formats with fixed decimals
 
 _UNIT_WORDS = {
     "1/": ("per ", "per ", "per "),
@@ -94,6 +95,10 @@ def field(layer: str, column: str) -> Field | None:
     fields = FIELDS.get(layer, {})
     if column in fields:
         return fields[column]
+    if column.startswith(LOGARITHM) and (plain := fields.get(column.removeprefix(LOGARITHM))):
+        words = {key: f"{text}, log10" for key, text in plain.alias.items()}
+        meaning = f"The base-10 logarithm of `{plain.name}`; empty where that is 0."
+        return Field(column, f"lg_{plain.short}"[:SHORT_NAME_LENGTH], "", words, meaning, None)
     # In the catalogue, # stands for the number in a series of columns.
     number = re.search(r"[0-9]+", column)
     series = fields.get(column.replace(number[0], "#", 1)) if number else None

@@ -13,7 +13,7 @@ _NO_VALUE = text("No value", "Värde saknas", "Verdi mangler")
 _OTHER = text("Other", "Övrigt", "Annet")
 _RISK_AREAS = ("cells", "zones", "hazard_zones", "contours")  # nothing is drawn below 1e-9
 _PLAIN_COLOUR = "#0072b2"
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -152,4 +152,4 @@ def element(parent: ET.Element, tag: str, content: object = None, **attributes: 
 
 def xml_text(root: ET.Element) -> str:
     ET.indent(root, " ")
-    return _NOT_XML.sub(" ", ET.tostring(root, encoding="unicode")) + "\n"
+    return NOT_XML.sub(" ", ET.tostring(root, encoding="unicode")) + "\n"

@@ -58,7 +58,7 @@ def _renderer(root: ET.Element, legend: Legend) -> None:
                 categories, "category", value=value, symbol=number, label=entry.label, render="true"
             )
     else:
-        # Rules, since a graduated renderer rounds its limits to 15 decimals when a project is saved.
+        # Rules: a graduated renderer rounds its limits to 15 decimals when a project is saved.
         renderer = element(root, "renderer-v2", type="RuleRenderer")
         rules = element(renderer, "rules", key="all")
         for number, entry in numbered:

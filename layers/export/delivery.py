@@ -1,0 +1,155 @@
+"""What is to be delivered: the chosen layers, in the chosen coordinate system."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyproj
+
+from geo_core.context import Progress
+from geo_core.errors import InputError, Problem, suggestion
+from geo_core.result import Result
+from layers.cells import cell_frame, has_cells
+from layers.export.hazard_zones import hazard_zones
+from layers.frames import in_drawing_order, is_spatial, storable
+from layers.styles.legend import legends
+from layers.styles.qml import qml
+from layers.styles.sld import sld
+
+WGS84 = "EPSG:4326"
+# Municipalities use their zone somewhat beyond the area that EPSG gives it.
+_AREA_MARGIN_DEG = 1
+
+
+@dataclass
+class Delivery:
+    result: Result
+    format: str
+    crs: pyproj.CRS | None
+    layers: dict[str, pd.DataFrame]
+    rasters: list[str]
+    notes: list[str]
+    progress: Progress
+    folder: Path = Path()  # where files are written
+    stem: str | None = None  # the name of the one data file; None if each layer has its own
+    # Filled in by the format's writer:
+    names: dict[str, Mapping[str, str]] = field(default_factory=dict)  # of each layer's columns
+    data_files: list[str] = field(default_factory=list)
+
+    @property
+    def language(self) -> str:
+        return self.result.summary["language"]
+
+    def each_layer(self) -> Iterator[tuple[str, pd.DataFrame]]:
+        for done, (name, frame) in enumerate(list(self.layers.items())):
+            self.progress("Exporting", done / len(self.layers))
+            yield name, frame
+
+    def data_file(self, suffix: str, layer: str = "") -> Path:
+        name = (self.stem or layer) + suffix
+        if name not in self.data_files:
+            self.data_files.append(name)
+        return self.folder / name
+
+    def write_styles(self, layer: str, stem: str, name_in_file: str | None = None) -> None:
+        frame = self.layers[layer]
+        legend = legends(layer, frame, self.language, self.names.get(layer))[0]
+        (self.folder / f"{stem}.qml").write_text(qml(legend), encoding="utf-8")
+        if is_spatial(frame):
+            (self.folder / f"{stem}.sld").write_text(sld(legend, name_in_file), encoding="utf-8")
+
+
+def prepare(
+    result: Result,
+    format: str,
+    crs: object,
+    layers: Iterable[str] | None,
+    hazard_levels: Sequence[float] | None,
+    progress: Progress,
+) -> Delivery:
+    notes: list[str] = []
+    target = _target_crs(result, format, crs, notes)
+    chosen = _chosen(result, format, layers, notes)
+    if format == "geotiff":
+        return Delivery(result, format, target, {}, chosen, notes, progress)
+    frames = {}
+    for name in chosen:
+        progress("Preparing the layers", len(frames) / len(chosen))
+        if name == "hazard_zones":
+            frame = hazard_zones(result, hazard_levels, notes)
+        else:
+            frame = cell_frame(result) if name == "cells" else result.layers[name]
+        frame = storable(name, frame)
+        if is_spatial(frame):
+            frame = frame.to_crs(target)
+            if np.isinf(frame.total_bounds).any():
+                raise InputError(Problem("the result lies outside that system.", key="crs"))
+        frames[name] = frame
+    return Delivery(result, format, target, frames, [], notes, progress)
+
+
+def _chosen(
+    result: Result, format: str, wanted: Iterable[str] | None, notes: list[str]
+) -> list[str]:
+    if format == "geotiff":
+        known = list(result.rasters)
+    else:
+        known = [n for n, frame in result.layers.items() if format != "dxf" or is_spatial(frame)]
+        known += ["hazard_zones"] * ("zones" in known) + ["cells"] * has_cells(result)
+    if not known:
+        raise InputError(Problem(f"this result has nothing that the format {format} can hold."))
+    wanted = [wanted] if isinstance(wanted, str) else list(wanted or ())
+    if not wanted:
+        if "cells" in known:
+            notes.append("The layer cells is large, and is exported only when it is named.")
+        return in_drawing_order(name for name in known if name != "cells")
+    problems = [
+        Problem(f"this result has no '{name}' for {format}. {suggestion(name, known)}", key="layer")
+        for name in wanted
+        if name not in known
+    ]
+    if problems:
+        raise InputError(problems)
+    return in_drawing_order(dict.fromkeys(wanted))
+
+
+def _target_crs(result: Result, format: str, crs: object, notes: list[str]) -> pyproj.CRS | None:
+    try:
+        target = pyproj.CRS.from_user_input(crs).to_2d() if crs else None
+    except pyproj.exceptions.CRSError:
+        cause = f"'{crs}' is no coordinate system. Give a code such as EPSG:3006 or EPSG:25833."
+        raise InputError(Problem(cause, key="crs")) from None
+    if target and not (target.is_projected or target.is_geographic):
+        raise InputError(Problem(f"{target.name} is no system for maps.", key="crs"))
+    if result.crs is None:
+        return None
+    if format == "geojson":
+        if target and not target.equals(WGS84, ignore_axis_order=True):
+            notes.append(f"GeoJSON is always in WGS 84, so {target.name} was not used.")
+        return pyproj.CRS(WGS84)
+    if target is None:
+        return pyproj.CRS(result.crs)
+    if format == "dxf" and target.is_geographic:
+        raise InputError(Problem("a drawing needs a projected system, not degrees.", key="crs"))
+    _note_fit(result, target, notes)
+    return target
+
+
+def _note_fit(result: Result, target: pyproj.CRS, notes: list[str]) -> None:
+    boxes = [f.total_bounds for f in result.layers.values() if is_spatial(f) and not f.empty]
+    boxes = [box for box in boxes if np.isfinite(box).all()]
+    if not boxes:
+        return
+    centre = np.mean(boxes, axis=0).reshape(2, 2).mean(axis=0)
+    east, north = pyproj.Transformer.from_crs(result.crs, WGS84, always_xy=True).transform(*centre)
+    area, margin = target.area_of_use, _AREA_MARGIN_DEG
+    if area and not (
+        area.west - margin <= east <= area.east + margin
+        and area.south - margin <= north <= area.north + margin
+    ):
+        notes.append(f"The result lies outside the area that {target.name} is meant for.")
+    change = pyproj.Transformer.from_crs(result.crs, target, always_xy=True)
+    if "ballpark" in change.description.lower():
+        notes.append(f"The datum shift to {target.name} is unknown: positions can be far out.")

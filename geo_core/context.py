@@ -1,7 +1,7 @@
 """What every step of one run shares."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,10 +28,20 @@ class Context:
     confine_to: Path | None = None  # if set, no file outside this folder may be read
     warnings: list[str] = field(default_factory=list)
     inputs: dict[str, InputRecord] = field(default_factory=dict)
+    extents: dict[str, tuple[float, ...]] = field(default_factory=dict)  # each layer's, in `crs`
 
     @classmethod
     def of(cls, study: Study, **options: Any) -> "Context":
         return cls(study, Parameters(study.parameters, study.origin.file), **options)
+
+    def branch(self, study: Study) -> "Context":
+        """A copy to go on with for a changed study, leaving this one as it is."""
+        containers = {
+            name: value.copy()
+            for name, value in vars(self).items()
+            if isinstance(value, list | dict | Parameters)
+        }
+        return replace(self, study=study, **containers)  # type: ignore[arg-type]
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

@@ -84,6 +84,11 @@ class Parameters:
     def __contains__(self, name: str) -> bool:
         return name in self._all
 
+    def copy(self) -> "Parameters":
+        twin = Parameters()
+        twin._all, twin._used = dict(self._all), set(self._used)
+        return twin
+
     def add(self, parameter: Parameter) -> None:
         """Record a value that the study itself supplied, so that the report lists it too."""
         self._all[parameter.name] = parameter

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from pydantic import PrivateAttr, model_validator
+from pydantic import PrivateAttr, field_validator, model_validator
 
 from geo_core.study.base import Override, Section
 from geo_core.study.catalogue import CatalogueSection
@@ -51,6 +51,16 @@ class Study(Section):
     @property
     def origin(self) -> Origin:
         return self._origin
+
+    @field_validator("background_map")
+    @classmethod
+    def _is_a_tile_source(cls, source: str | None) -> str | None:
+        if source in (None, "none", "openstreetmap"):
+            return source
+        assert source is not None
+        if source.startswith(("http://", "https://")) and all(f"{{{c}}}" in source for c in "zxy"):
+            return source
+        raise ValueError('must be "none", "openstreetmap", or a URL with {z}, {x} and {y}')
 
     @model_validator(mode="after")
     def _has_a_hazard(self) -> Self:

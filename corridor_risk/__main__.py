@@ -1,0 +1,4 @@
+from corridor_risk.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,183 @@
+"""A study kept in memory, for programs that ask about it again and again."""
+
+import hashlib
+import pickle
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from threadpoolctl import ThreadpoolController
+
+from geo_core.arrays import Floats
+from geo_core.context import Context, Progress, no_progress
+from geo_core.errors import InputError, Problem
+from geo_core.inputs.crs import in_area, label, parse_crs, transformer
+from geo_core.inputs.files import paths_read
+from geo_core.inputs.problems import Problems
+from geo_core.result import Result
+from geo_core.run import run_site
+from geo_core.runner import Runner
+from geo_core.setting import Setting, read_setting
+from geo_core.site import read_site
+from geo_core.study.load import load_study
+from geo_core.study.places import Plan
+from geo_core.study.schema import Study
+from geo_core.summary import Explanation, PlanAssessment
+
+StudySource = str | Path | Mapping[str, Any] | Study
+
+# Changing these keeps the routes, the footprints and the people.
+_OUTSIDE_THE_SETTING = {"name", "language", "background_map", "plan", "criteria", "receptors"}
+
+
+class Session:
+    """Reads a study once and keeps what is slow to compute. Use it from one thread at a time.
+
+    `study` is a study file, or a dictionary with its keys, in which any `path` may be a
+    GeoDataFrame. With `confine_to`, no file outside that folder is read.
+    """
+
+    def __init__(
+        self,
+        study: StudySource,
+        *,
+        threads: int | None = None,
+        progress: Progress | None = None,
+        confine_to: str | Path | None = None,
+    ) -> None:
+        self._runner = Runner() if threads is None else Runner(threads=max(1, threads))
+        self._confine_to = None if confine_to is None else Path(confine_to)
+        self._known: tuple[Any, Setting] | None = None
+        self.update(study, progress=progress)
+
+    @property
+    def crs(self) -> Any:
+        """The pyproj CRS of all results; None if the study has no geometry."""
+        return self._site.context.crs
+
+    def update(self, study: StudySource, *, progress: Progress | None = None) -> None:
+        """Go on with a changed study. After an InputError, the session is as it was."""
+        study = load_study(study)
+        with Problems() as problems:
+            try:
+                setting = self._setting_for(study, progress or no_progress)
+            except InputError as error:
+                # The plan's faults are reported along with the others.
+                for problem in error.problems:
+                    problems.add(problem)
+                _check_plan(Context.of(study, confine_to=self._confine_to))
+            else:
+                self._site = read_site(setting, setting.context.branch(study), self._runner)
+
+    def _setting_for(self, study: Study, progress: Progress) -> Setting:
+        if self._known and self._known[0] == _fingerprint(study, self._known[1].context):
+            return self._known[1]
+        context = Context.of(study, progress=progress, confine_to=self._confine_to)
+        with _one_blas_thread():
+            setting = read_setting(context)
+        context.progress = no_progress
+        self._known = _fingerprint(study, context), setting
+        return setting
+
+    def assess_plan(self, plan: gpd.GeoDataFrame | None = None) -> PlanAssessment:
+        """Verdicts, the F/N curve beside the plan, and distances. No grid is computed.
+
+        `plan` stands in for the study's own, with the columns name, land_use, and day and night,
+        flats or floor_area_m2.
+        """
+        site = self._site
+        if plan is not None:
+            study = site.context.study
+            replaces = study.plan is not None and study.plan.replaces_population
+            section = Plan(path="<plan>", replaces_population=replaces)
+            study = study.model_copy(update={"plan": section})
+            study._origin = replace(study.origin, frames={**study.origin.frames, "<plan>": plan})
+            site = read_site(site.setting, site.setting.context.branch(study), self._runner)
+        with _one_blas_thread():
+            return site.assessment()
+
+    def risk_at(self, points: gpd.GeoDataFrame | gpd.GeoSeries) -> Floats:
+        """The individual risk at each point. Points with no CRS are taken to be in the study's."""
+        shapes = points.geometry.to_numpy()
+        wrong = np.flatnonzero((shapely.get_type_id(shapes) != 0) | shapely.is_empty(shapes))
+        if len(wrong):
+            raise InputError(Problem("this is not a point", "<points>", int(i) + 1) for i in wrong)
+        xy = self._placed(shapely.get_coordinates(shapes), points.crs)
+        with _one_blas_thread():
+            return self._site.setting.hazards.risk_at(xy)
+
+    def explain(self, x: float, y: float, crs: Any = None) -> Explanation:
+        """The individual risk at one point, by scenario and by segment. x is the easting."""
+        with _one_blas_thread():
+            return self._site.explain(self._placed(np.array([[x, y]], float), crs)[0])
+
+    def run(self, out: str | Path | None = None, progress: Progress | None = None) -> Result:
+        """The whole study; with `out`, also written to that folder."""
+        from layers.result_files import check_folder
+
+        progress = progress or no_progress
+        context = self._site.context.branch(self._site.context.study)
+        context.progress = progress
+        site = replace(self._site, context=context, runner=replace(self._runner, progress=progress))
+        if out is not None:
+            check_folder(out, paths_read(context))
+        with _one_blas_thread():
+            result = run_site(site)
+        if out is not None:
+            from layers.folder import write_result
+
+            write_result(result, out, progress, inputs=paths_read(context))
+        return result
+
+    def _placed(self, xy: Floats, crs: Any) -> Floats:
+        """In the study's CRS. A point that cannot be there is an error, not a risk of 0."""
+        if self._site.setting.bounds is None:
+            raise InputError(Problem("the study has no routes or masts on the map to cause a risk"))
+        try:
+            if crs is not None:
+                source = parse_crs(crs, self._site.context)
+                xy = np.column_stack(transformer(source, self.crs).transform(*xy.T))
+        except ValueError as error:
+            raise InputError(Problem(str(error), "<points>")) from None
+        if len(xy) and len(outside := np.flatnonzero(~in_area(xy, self.crs))):
+            cause = f"this point lies outside the area of {label(self.crs)}. Check its CRS and axes"
+            raise InputError(Problem(cause, "<points>", int(row) + 1) for row in outside)
+        return xy
+
+
+def _check_plan(context: Context) -> None:
+    from geo_core.planning.plan import read_plan_areas
+
+    if context.study.plan is not None:
+        read_plan_areas(context.study.plan, context)
+
+
+def _fingerprint(study: Study, context: Context) -> Any:
+    """Equal if the setting that `context` read is still that of `study`."""
+    frames = {
+        name: hashlib.sha256(pickle.dumps(frame)).digest()
+        for name, frame in study.origin.frames.items()
+        if name not in ("<plan>", "<receptors>")
+    }
+    stamps = [
+        (s.st_mtime_ns, s.st_size) for p in paths_read(context) if p.exists() for s in [p.stat()]
+    ]
+    return study.model_dump(exclude=_OUTSIDE_THE_SETTING), study.origin.folder, frames, stamps
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """The engine has its own threads, and BLAS's would make sums depend on the machine."""
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield

@@ -1,0 +1,48 @@
+"""Validates a study and says what it holds, without computing any risk."""
+
+from geo_core.extent import choose_grid, routes_in_study
+from geo_core.inputs.crs import label
+from geo_core.inputs.problems import Problems, counted
+from geo_core.result_layers import read_receptors
+from geo_core.run import track_methods
+from geo_core.site import Site
+
+
+def describe_site(site: Site) -> list[str]:
+    context, study, setting = site.context, site.context.study, site.setting
+    others = []
+    with Problems() as problems:
+        with problems.gathered():
+            grid = choose_grid(site)
+        if study.receptors is not None:
+            with problems.gathered():
+                others.append(f"Receptors: {len(read_receptors(study.receptors, context)):,}")
+        for method in track_methods(context).values():
+            with problems.gathered():
+                others += method.describe(context)
+    if setting.masts is not None:
+        from geo_core.masts.assess import describe
+
+        others += describe(context)
+    lines = [study.name]
+    if context.crs is not None:
+        lines.append(f"Coordinates: {label(context.crs)}")
+    if grid is not None:
+        lines.append(f"Grid: {grid.columns:,} x {grid.rows:,} cells of {grid.cell_m:g} m")
+    for route in routes_in_study(site, grid):
+        record = route.record()
+        lines.append(
+            f"Route {route.name}: {record['length_m'] / 1000:,.1f} km of {record['mode']}, "
+            f"{counted(record['segments'], 'segment')}, "
+            f"{counted(record['crossings'], 'crossing')}, "
+            f"frequencies by {record['frequency_model']}, "
+            f"reach {setting.hazards.reach_of(route.name):,.0f} m"
+        )
+    for title, people in (("People", setting.people), ("Plan", site.plan and site.plan.people)):
+        if people:
+            day, night = people.counts.reshape(-1, 2, 2).sum(axis=(0, 2))
+            places = counted(len(people), "place")
+            lines.append(f"{title}: {day:,.0f} by day and {night:,.0f} by night, in {places}")
+    if setting.routes:
+        lines.append(f"Criteria: {site.criteria['set']}")
+    return [*lines, *others, *(f"Warning: {warning}" for warning in context.warnings)]

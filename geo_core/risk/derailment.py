@@ -1,0 +1,103 @@
+"""Individual risk from trains that run off the track."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from geo_core.arrays import Floats, Shapes
+from geo_core.geometry.grid import Grid
+from geo_core.risk.barriers import Shelter, remaining
+from geo_core.risk.field import cells_near, centres
+from geo_core.risk.pieces import Pieces
+from geo_core.risk.sources import DerailmentGroup
+
+
+@dataclass(frozen=True, eq=False)
+class DerailmentField:
+    group: DerailmentGroup
+    shelter: Shelter = ()
+
+    @property
+    def reach_m(self) -> float:
+        return self.group.travel[-1][0]
+
+    @cached_property
+    def overhang_m(self) -> Floats:
+        """How far past its segment's end a derailment on it can sweep."""
+        return self.group.swept_length_m / 2
+
+    @cached_property
+    def extended(self) -> Shapes:
+        """Each line, continued straight on at both ends by its overhang."""
+        lines = []
+        for shape, overhang in zip(self.group.shapes, self.overhang_m, strict=True):
+            xy = shapely.get_coordinates(shapely.remove_repeated_points(shape))
+            outward = xy[[0, -1]] - xy[[1, -2]]
+            ends = xy[[0, -1]] + outward * max(overhang, 1e-3) / np.hypot(*outward.T)[:, None]
+            lines.append(shapely.linestrings(np.vstack([ends[0], xy, ends[1]])))
+        return np.array(lines, dtype=object)
+
+    @cached_property
+    def _track(self) -> Pieces:
+        return Pieces.of(self.group.shapes, self.group.rate).cut(2 * self.reach_m)
+
+    @cached_property
+    def _swept(self) -> tuple[Pieces, Floats]:
+        """The extended lines' pieces, and how far along its segment each starts."""
+        pieces = Pieces.of(self.extended, self.group.rate).cut(2 * self.reach_m)
+        before = np.cumsum(pieces.length) - pieces.length
+        first = np.searchsorted(pieces.shape, pieces.shape)
+        return pieces, before - before[first] - self.overhang_m[pieces.shape]
+
+    def distance_to_track(self, xy: Floats) -> Floats:
+        """Infinite beyond the reach."""
+        distance = np.full(len(xy), np.inf)
+        point, _, _, gap = _nearest(self._track, xy, self.reach_m)
+        np.minimum.at(distance, point, gap)
+        return distance
+
+    def hits(self, xy: Floats) -> tuple[np.ndarray, np.ndarray, Floats]:
+        """Each point and line within reach of each other, and how often the point is hit."""
+        pieces, chainage = self._swept
+        point, piece, along, distance = _nearest(pieces, xy, self.reach_m)
+        line = pieces.shape[piece]
+        # Past a bend or a buffer stop the continuation leaves the track; the reach does not.
+        to_track = self.distance_to_track(xy)
+        metres, chance = np.array(self.group.travel).T
+        reached = np.interp(np.maximum(distance, to_track[point]), metres, chance, right=0) / 2
+        at, half = chainage[piece] + along, self.overhang_m[line]
+        length = shapely.length(self.group.shapes)[line]
+        exposed = np.clip(at + half, 0, length) - np.clip(at - half, 0, length)
+        foot = pieces.start[piece] + pieces.heading[piece] * along[:, None]
+        reached *= remaining(self.shelter, foot, xy[point] - foot)
+        return point, line, self.group.rate[line] * exposed * reached
+
+    def at(self, xy: Floats) -> Floats:
+        """How often a year each point is hit."""
+        point, _, frequency = self.hits(xy)
+        return np.bincount(point, frequency, len(xy)).astype(float)
+
+    def on(self, grid: Grid) -> Floats | None:
+        close = cells_near(self._track, grid, self.reach_m)
+        if not close.any():
+            return None
+        frequency = np.zeros(grid.shape)
+        frequency[close] = self.at(centres(grid, close))
+        return frequency
+
+
+def _nearest(
+    pieces: Pieces, xy: Floats, radius_m: float
+) -> tuple[np.ndarray, np.ndarray, Floats, Floats]:
+    """For each point and line: the point, the nearest piece, how far along it, and how far off."""
+    point, piece = pieces.pairs(xy, radius_m)
+    start, right = pieces.seen_from(xy[point], piece)
+    along = np.clip(-start, 0, pieces.length[piece])
+    distance = np.hypot(along + start, right)
+    within = np.flatnonzero(distance <= radius_m)
+    pair = point * (pieces.shape.max(initial=0) + 1) + pieces.shape[piece]
+    order = within[np.lexsort((piece[within], distance[within], pair[within]))]
+    best = order[np.diff(pair[order], prepend=-1) != 0]
+    return point[best], piece[best], along[best], distance[best]

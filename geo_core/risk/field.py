@@ -1,0 +1,187 @@
+"""The risk from one group of sources, at points and on a grid.
+
+On a grid the kernel is split by distance. The nearest band is integrated along the lines. The next
+is an FFT on the grid itself, and each further one an FFT on a lattice four times coarser. Cells
+beside a sharp edge, which an FFT blurs, are integrated along the lines instead.
+"""
+
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import ndimage
+
+from geo_core.arrays import Bools, Floats
+from geo_core.geometry.grid import Grid
+from geo_core.risk.barriers import Shelter
+from geo_core.risk.kernel import Kernel
+from geo_core.risk.lattice import Lattice, sharpen
+from geo_core.risk.line_integral import Band, integrate
+from geo_core.risk.pieces import DETAIL_M, Pieces
+from geo_core.risk.sources import SourceGroup
+
+NEAR_CELLS = (3, 8)  # the first FFT fades in over these distances
+SMOOTH_STEPS = 100  # a lattice serves to this many steps, or to the last sharp edge
+MOST_STEPS = 700  # past this, a sharp edge is blurred by less than 1% of its distance
+COARSER = 4
+BLURRED = 0.015  # a cell whose value sharpening changes by more than this is integrated instead
+NEVER = (np.inf, np.inf)
+
+
+class PointField:
+    """Integrates along the lines, which are drawn more simply the further away they are."""
+
+    def __init__(self, group: SourceGroup, kernel: Kernel, shelter: Shelter = ()) -> None:
+        self.group, self.kernel, self.shelter = group, kernel, shelter
+
+    @cached_property
+    def bands(self) -> list[tuple[Pieces, Band]]:
+        limits = [0, max(400, 1.05 * self.kernel.edges.max(initial=0))]
+        while limits[-1] < self.kernel.reach_m:
+            limits.append(limits[-1] * 5)
+        shapes, rate = self.group.shapes, self.group.rate
+        return [
+            (
+                Pieces.of(shapes, rate, max(DETAIL_M, inner / 400)).cut(
+                    min(outer, max(self.kernel.reach_m, 20))
+                ),
+                Band((inner, inner), (outer, outer)),
+            )
+            for inner, outer in pairwise(limits)
+        ]
+
+    def at(self, xy: Floats) -> Floats:
+        """[channel, point]"""
+        parts = [integrate(xy, p, self.kernel, band, self.shelter) for p, band in self.bands]
+        return np.sum(parts, axis=0)
+
+
+class GridField:
+    def __init__(self, points: PointField, cell_m: float) -> None:
+        self.points, self.kernel = points, points.kernel
+        self.pieces = Pieces.of(points.group.shapes, points.group.rate)
+        reach, sharp = self.kernel.reach_m, self.kernel.edges.max(initial=0)
+        rise = (NEAR_CELLS[0] * cell_m, NEAR_CELLS[1] * cell_m)
+        if reach <= 1.5 * rise[1]:
+            rise = NEVER
+        self.near = Band((0, 0), rise)
+        self.lattices: list[Lattice] = []
+        step = cell_m
+        while rise != NEVER:
+            limit = float(np.clip(sharp + 12 * step, SMOOTH_STEPS * step, MOST_STEPS * step))
+            fall = (limit, limit + 60 * step) if reach > limit + 60 * step else NEVER
+            self.lattices.append(Lattice(self.kernel, Band(rise, fall), step))
+            rise, step = fall, step * COARSER
+
+    def on(self, grid: Grid) -> Floats | None:
+        """[channel, row, column] at the cells' centres; None if nothing reaches the grid."""
+        pieces = self.pieces.near(grid.bounds, self.kernel.reach_m + 4 * self._coarsest_m(grid))
+        if not len(pieces):
+            return None
+        # One more cell all round, since a cell's neighbours decide how it is computed.
+        wide = grid.padded(1)
+        total = np.zeros((self.kernel.channels, *wide.shape))
+        close = cells_near(pieces, wide, min(self.near.fall[1], self.kernel.reach_m))
+        total[:, close] = self._integrate(pieces, wide, close, self.near)
+        if self.lattices:
+            far = self._far(pieces, wide)
+            self._add_first_lattice(total, pieces, wide, far)
+            if far is not None:
+                total += far
+        for barrier, _ in self.points.shelter:
+            wall = Pieces.of(np.array([barrier.line]), np.ones(1))
+            behind = cells_near(wall, wide, self.kernel.reach_m) & (total[0] > 0)
+            total[:, behind] = self.points.at(centres(wide, behind))
+        return np.maximum(total[:, 1:-1, 1:-1], 0)
+
+    def _coarsest_m(self, grid: Grid) -> float:
+        return self.lattices[-1].step_m if self.lattices else grid.cell_m
+
+    def _integrate(self, pieces: Pieces, grid: Grid, cells: Bools, band: Band) -> Floats:
+        radius = min(band.fall[1], self.kernel.reach_m)
+        pieces = pieces.near(grid.bounds, radius).cut(max(radius, grid.cell_m))
+        return integrate(centres(grid, cells), pieces, self.kernel, band)
+
+    def _add_first_lattice(
+        self, total: Floats, pieces: Pieces, grid: Grid, far: Floats | None
+    ) -> None:
+        lattice = self.lattices[0]
+        blurred = lattice.convolve(pieces, grid.padded(1))
+        if blurred is None:
+            return
+        change = sharpen(blurred)
+        total += blurred[:, 1:-1, 1:-1]
+        whole = total[0] if far is None else total[0] + far[0]
+        doubtful = np.abs(change[0]) > BLURRED * whole
+        total += change
+        # An edge's own middle is straight, and would pass for smooth without its neighbours.
+        doubtful = ndimage.binary_dilation(doubtful)
+        total[:, doubtful] = self._integrate(
+            pieces, grid, doubtful, Band((0, 0), lattice.band.fall)
+        )
+
+    def _far(self, pieces: Pieces, grid: Grid) -> Floats | None:
+        """The coarse lattices, each interpolated onto the next finer one."""
+        grids = [grid]
+        for lattice in self.lattices[1:]:
+            grids.append(Grid.covering(grids[-1].bounds, lattice.step_m).padded(1))
+        total = None
+        for level in range(len(grids) - 1, 0, -1):
+            blurred = self.lattices[level].convolve(pieces, grids[level].padded(1))
+            if blurred is not None:
+                values = np.maximum(blurred[:, 1:-1, 1:-1] + sharpen(blurred), 0)
+                total = values if total is None else total + values
+            if total is not None:
+                total = _refine(total, grids[level], grids[level - 1])
+        if total is not None:
+            total *= self._within_reach(pieces, grids[-1], grid)
+        return total
+
+    def _within_reach(self, pieces: Pieces, coarse: Grid, grid: Grid) -> Bools:
+        """Keeps the coarse lattices' blur from showing as risk beyond the reach."""
+        xy = centres(coarse, np.ones(coarse.shape, bool))
+        # Both this and interpolation overstate the distance slightly, so nothing leaks out.
+        distance, _ = pieces.cut(coarse.cell_m).tree.query(xy)
+        if distance.max() <= self.kernel.reach_m:
+            return np.array(True)
+        return _refine(distance.reshape(coarse.shape), coarse, grid) <= self.kernel.reach_m
+
+
+def centres(grid: Grid, cells: Bools) -> Floats:
+    row, column = np.nonzero(cells)
+    return np.column_stack([grid.x[column], grid.y[row]])
+
+
+def cells_near(pieces: Pieces, grid: Grid, radius_m: float) -> Bools:
+    """All the cells whose centres are within the radius of a piece, and some more."""
+    margin = int(np.ceil(radius_m / grid.cell_m + 1))
+    pieces = pieces.near(grid.bounds, radius_m)
+    marked = np.zeros(grid.shape, bool)
+    if not len(pieces):
+        return marked
+    # A piece outside the grid marks the nearest cell, which is closer to every other cell.
+    x, y = (pieces.cut(grid.cell_m).middle / grid.cell_m).T
+    row, column = np.floor(grid.north_index - y), np.floor(x - grid.west_index)
+    close = (np.abs(row - grid.rows / 2) <= grid.rows / 2 + margin) & (
+        np.abs(column - grid.columns / 2) <= grid.columns / 2 + margin
+    )
+    marked[
+        np.clip(row[close], 0, grid.rows - 1).astype(int),
+        np.clip(column[close], 0, grid.columns - 1).astype(int),
+    ] = True
+    return ndimage.maximum_filter(marked, 2 * margin + 1, mode="constant")
+
+
+def _refine(values: Floats, coarse: Grid, fine: Grid) -> Floats:
+    """Linear interpolation from the centres of one grid to those of a finer one within it."""
+    for axis, place in (
+        (-1, (fine.x - coarse.x[0]) / coarse.cell_m),
+        (-2, (coarse.y[0] - fine.y) / coarse.cell_m),
+    ):
+        index = place.astype(int)
+        share = (place - index).reshape((-1,) + (1,) * (-1 - axis))
+        steps = np.diff(values, axis=axis).take(index, axis)
+        steps *= share
+        values = values.take(index, axis)
+        values += steps
+    return values

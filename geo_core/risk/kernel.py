@@ -1,0 +1,149 @@
+"""The kernel: risk around one accident, averaged over scenarios, weather and wind direction."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geo_core.arrays import Floats
+from geo_core.consequence.footprint import Footprint, Scenario
+from geo_core.consequence.weather import Weather
+from geo_core.risk import tables
+from geo_core.risk.tables import INDIVIDUAL, INDOOR, OUTDOOR
+
+Mix = Sequence[tuple[Scenario, float]]
+
+# A kernel's channels: individual risk, then deaths per person in each column of People.counts.
+CHANNELS = ((INDIVIDUAL, (0, 1)), (OUTDOOR, (0,)), (INDOOR, (0,)), (OUTDOOR, (1,)), (INDOOR, (1,)))
+# An edge that bends the kernel by less than this is left to ordinary sampling.
+NOTICEABLE = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    radii: Floats
+    values: Floats  # [radius, bearing clockwise from north, channel]; one bearing if all are alike
+    edges: Floats  # distances at which it jumps or bends noticeably
+
+    @property
+    def reach_m(self) -> float:
+        return float(self.radii[-1])
+
+    @property
+    def channels(self) -> int:
+        return self.values.shape[2]
+
+    def combined(self, weights: Floats) -> "Kernel":
+        """With new channels, each a row of weights on the present ones."""
+        return Kernel(self.radii, self.values @ weights.T.astype(np.float32), self.edges)
+
+    @cached_property
+    def _rows(self) -> Floats:
+        """Flat, with north repeated at the end of each ring."""
+        return np.concatenate([self.values, self.values[:, :1]], axis=1).reshape(-1, self.channels)
+
+    def at(self, east: Floats, north: Floats, distance: Floats) -> Floats:
+        """[position, channel], at offsets from the accident. The caller keeps within reach."""
+        row, outward = tables.locate(self.radii, distance)
+        out = outward.astype(np.float32)[:, None]
+        bearings, rows = self.values.shape[1], self._rows
+        if bearings == 1:
+            inner, outer = rows.take(2 * row, axis=0), rows.take(2 * row + 2, axis=0)
+            return inner * (1 - out) + outer * out
+        turn = np.arctan2(east, north, dtype=np.float32) * np.float32(bearings / (2 * np.pi))
+        whole = np.floor(turn)
+        on = (turn - whole)[:, None]
+        index = row * (bearings + 1) + whole.astype(np.intp) % bearings
+        inner, outer = (
+            rows.take(first, axis=0) * (1 - on) + rows.take(first + 1, axis=0) * on
+            for first in (index, index + bearings + 1)
+        )
+        return inner * (1 - out) + outer * out
+
+    @cached_property
+    def _steepness(self) -> Floats:
+        """The largest change per degree on each ring, over the ring's mean."""
+        risk = self.values[:, :, 0]
+        change = np.abs(risk - np.roll(risk, 1, axis=1)).max(axis=1) * risk.shape[1] / 360
+        return change / np.maximum(risk.mean(axis=1), 1e-35)
+
+    def angle_step(self, inner_m: float, outer_m: float) -> float:
+        """The widest angle, in radians, that one quadrature interval between the radii may span."""
+        steepest = self._steepness[(self.radii >= inner_m) & (self.radii <= outer_m)].max(initial=0)
+        return float(np.radians(np.clip(1.6 / np.sqrt(max(steepest, 1e-9)), 2, 90)))
+
+
+def period_shares(weather: Weather, day_share: float | None) -> Floats:
+    """The shares of accidents that happen by day and by night."""
+    day = weather.day_share if day_share is None else day_share
+    return np.array([day, 1 - day])
+
+
+def cases(scenario: Scenario, weather: Weather) -> Iterator[tuple[Footprint, Floats]]:
+    """Each distinct footprint of a scenario, with its chance by [day or night, wind sector]."""
+    roses: dict[Footprint, Floats] = {}
+    for index, weather_class in enumerate(weather.classes):
+        rose = weather.shares[:, index]
+        if rose.any():
+            footprint = scenario.footprint(weather_class.name)
+            roses[footprint] = roses.get(footprint, 0) + rose
+    for footprint, rose in roses.items():
+        if footprint.reach_m > 0:
+            turns = scenario.follows_wind and footprint.directional and np.ptp(rose, axis=1).any()
+            yield footprint, rose if turns else rose.sum(axis=1, keepdims=True)
+
+
+def build_kernel(mix: Mix, weather: Weather, day_share: float | None, channels: int = 5) -> Kernel:
+    """Sum the mix's footprints, each turned through its wind rose."""
+    found = [(fp, rose, share) for s, share in mix for fp, rose in cases(s, weather)]
+    if not found:
+        return Kernel(np.array([0, 1e-6]), np.zeros((2, 1, channels), np.float32), np.empty(0))
+    reaches = [footprint.reach_m for footprint, _, _ in found]
+    edges = sorted({edge for footprint, _, _ in found for edge in tables.edges_of(footprint)})
+    step = 0.015 if edges else 0.03
+    radii = tables.with_edges(tables.ladder(min(*reaches, 100) / 10, max(reaches), step), edges)
+    half = max((tables.half_bins(fp) for fp, rose, _ in found if rose.shape[1] > 1), default=0)
+
+    # Footprints that share a rose are added first, since turning them is the costly step.
+    sums: dict[bytes, tuple[Floats, Floats]] = {}
+    used = 1 if channels == 1 else 3
+    for footprint, rose, share in found:
+        bins = half if rose.shape[1] > 1 else 1
+        table = tables.tabulate(footprint)
+        narrowed = tables.rebin(table.values[:, :used], min(bins, table.values.shape[2]))
+        part = tables.FootprintTable(table.radii, narrowed).at(radii)
+        if rose.tobytes() not in sums:
+            sums[rose.tobytes()] = rose, np.zeros((len(radii), used, bins), np.float32)
+        part *= np.float32(share)
+        sums[rose.tobytes()][1][: len(part)] += tables.rebin(part, bins)
+
+    periods = period_shares(weather, day_share)
+    values = np.zeros((channels, len(radii), max(1, 2 * half)), np.float32)
+    for rose, total in sums.values():
+        for channel, (lethality, when) in enumerate(CHANNELS[:channels]):
+            chance = sum(periods[period] * rose[period] for period in when)
+            if np.any(chance):
+                values[channel] += total[:, lethality] @ _turning(
+                    np.asarray(chance), total.shape[2]
+                )
+    values = np.ascontiguousarray(values.transpose(1, 2, 0))
+    return Kernel(radii, values, _noticeable(np.array(edges), radii, values[:, :, 0].mean(axis=1)))
+
+
+def _turning(wind_from: Floats, half: int) -> Floats:
+    """[angle from the wind, bearing]: how often each bearing lies at each angle, on either side."""
+    if len(wind_from) == 1:
+        return wind_from.astype(np.float32)[None]
+    towards = tables.downwind_shares(wind_from, 2 * half).astype(np.float32)
+    angle, bearing = np.ogrid[:half, : 2 * half]
+    return towards[bearing - angle - 1] + towards[(bearing + angle) % (2 * half)]
+
+
+def _noticeable(edges: Floats, radii: Floats, mean: Floats) -> Floats:
+    before, inside, outside, after = (
+        np.interp(edges * factor, radii, mean, right=0)
+        for factor in (0.97, 1 - 2 * tables.JUMP, 1 + 2 * tables.JUMP, 1.03)
+    )
+    bend = np.abs(inside - outside) + np.abs((before - inside) - (outside - after))
+    return edges[bend > NOTICEABLE * np.minimum(inside, outside)]

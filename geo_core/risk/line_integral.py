@@ -1,0 +1,123 @@
+"""The kernel's integral along the sources, as seen from given points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from geo_core.arrays import Floats, Ints, expand
+from geo_core.risk.barriers import Shelter, remaining
+from geo_core.risk.kernel import Kernel
+from geo_core.risk.pieces import Pieces, cut_by_rings
+from geo_core.risk.tables import ladder
+
+GAUSS = 0.5 + np.array([[-0.5], [0.5]]) / np.sqrt(3)
+PAIRS_AT_ONCE = 12_000  # keeps the temporaries in the processor's cache
+
+
+@dataclass(frozen=True)
+class Band:
+    """A range of distances that fades in and out. Neighbouring bands add up to the whole."""
+
+    rise: tuple[float, float]
+    fall: tuple[float, float]
+
+    def weight(self, distance: Floats) -> Floats:
+        return _ramp(distance, *self.rise) - _ramp(distance, *self.fall)
+
+
+def _ramp(distance: Floats, start: float, end: float) -> Floats:
+    if start == end:
+        return (distance >= start).astype(float)
+    t = np.clip((distance - start) / (end - start), 0, 1)
+    return t * t * (3 - 2 * t)
+
+
+class Nodes(NamedTuple):
+    """Quadrature nodes: accidents, as seen from observers."""
+
+    observer: Ints
+    piece: Ints
+    east: Floats  # from the accident to the observer
+    north: Floats
+    distance: Floats
+    frequency: Floats
+
+
+def nodes(
+    xy: Floats, pieces: Pieces, kernel: Kernel, band: Band, shelter: Shelter = ()
+) -> Iterator[Nodes]:
+    """Nodes that integrate the kernel over the band, in batches.
+
+    Lines are cut at the kernel's edges, so a footprint with a sharp edge is integrated exactly.
+    """
+    inner, outer = band.rise[0], min(band.fall[1], kernel.reach_m)
+    if not len(pieces) or inner >= outer:
+        return
+    scale = min(outer / 4, kernel.edges.min(initial=np.inf) / 2, 20)
+    radii = np.concatenate([ladder(scale, outer, 0.3), kernel.edges, band.rise, band.fall])
+    radii = np.unique(np.clip(radii, inner, outer))
+    # A shadow's edge is a jump in angle.
+    angle_step = np.radians(1) if shelter else kernel.angle_step(inner, outer)
+    for first in range(0, len(xy), 4096):
+        observers, found = pieces.pairs(xy[first : first + 4096], outer)
+        for at in range(0, len(found), PAIRS_AT_ONCE):
+            observer, piece = (
+                observers[at : at + PAIRS_AT_ONCE] + first,
+                found[at : at + PAIRS_AT_ONCE],
+            )
+            pair, along, right, share = _along(pieces, xy[observer], piece, radii, angle_step)
+            observer, piece = observer[pair], piece[pair]
+            to_east, to_north = pieces.heading[:, 0][piece], pieces.heading[:, 1][piece]
+            east, north = right * to_north - along * to_east, -right * to_east - along * to_north
+            distance = np.sqrt(along * along + right * right)
+            frequency = pieces.frequency[piece] * share * band.weight(distance)
+            if shelter:
+                offset = np.column_stack([east, north])
+                frequency *= remaining(shelter, xy[observer] - offset, offset)
+            yield Nodes(observer, piece, east, north, distance, frequency)
+
+
+def _along(
+    pieces: Pieces, xy: Floats, piece: Ints, radii: Floats, angle_step: float
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """Each node's pair, place along and beside the piece, and share of the piece's frequency."""
+    start, right = pieces.seen_from(xy, piece)
+    length = pieces.length[piece]
+    lines = np.flatnonzero(length > 0)
+    pair, _, first, last = cut_by_rings(start[lines], (start + length)[lines], right[lines], radii)
+    pair = lines[pair]
+    if angle_step < np.pi / 2:
+        beside = np.abs(right[pair])
+        # Close to the line the angle turns within a length too short to matter.
+        beside = np.maximum(beside, (last - first) / 4)
+        turn = np.arctan2(beside * (last - first), beside * beside + first * last)
+        parts = (turn / angle_step).astype(np.intp) + 1
+        interval, part = expand(parts)
+        span = ((last - first) / parts)[interval]
+        pair, first = pair[interval], first[interval] + part * span
+    else:
+        span = last - first
+    distance = np.hypot(start, right)
+    points = np.flatnonzero((length == 0) & (distance >= radii[0]) & (distance <= radii[-1]))
+    share = span / (2 * length[pair])
+    along = np.concatenate([(first + GAUSS * span).ravel(), start[points]])
+    pair = np.concatenate([pair, pair, points])
+    return pair, along, right[pair], np.concatenate([share, share, np.ones(len(points))])
+
+
+def integrate(
+    xy: Floats, pieces: Pieces, kernel: Kernel, band: Band, shelter: Shelter = ()
+) -> Floats:
+    """[channel, observer]: the yearly risk from accidents within the band."""
+    total = np.zeros((kernel.channels, len(xy)))
+    for batch in nodes(xy, pieces, kernel, band, shelter):
+        if not len(batch.observer):
+            continue
+        values = kernel.at(batch.east, batch.north, batch.distance)
+        first = batch.observer.min()
+        for channel in range(kernel.channels):
+            sums = np.bincount(batch.observer - first, values[:, channel] * batch.frequency)
+            total[channel, first : first + len(sums)] += sums
+    return total

@@ -1,0 +1,1 @@
+"""Societal risk: deaths per accident, summed into F/N curves."""

@@ -1,0 +1,31 @@
+"""Groups of people who count in different cases or are protected differently."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from geo_core.consequence.footprint import Kind
+from geo_core.risk.people import People
+from geo_core.risk.societal.people_tree import PeopleTree
+
+Role = Literal["existing", "planned", "replaced"]
+WITH_PLAN, WITHOUT_PLAN = 0, 1
+ROLES_BY_CASE: tuple[tuple[Role, ...], ...] = (("existing", "planned"), ("existing", "replaced"))
+
+
+@dataclass(frozen=True, eq=False)
+class Crowd:
+    people: People
+    role: Role = "existing"
+    in_grid: bool = True
+    # What remains of each kind's lethality indoors, where buildings are better than usual.
+    indoor_factors: Mapping[Kind, float] = field(default_factory=dict)
+
+    @cached_property
+    def empty(self) -> bool:
+        return not self.people.counts.any()
+
+    @cached_property
+    def tree(self) -> PeopleTree:
+        return PeopleTree(self.people)

@@ -1,0 +1,222 @@
+"""Chooses where to place accidents, and sums their deaths.
+
+A screening pass finds how much each stretch could matter. Accidents are then placed closer together
+where it matters more, and the finest rings and bearings are used if the study is small enough.
+Effort is counted in operations, never in time, so the choice is the same on every machine.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from geo_core.arrays import Floats, Ints
+from geo_core.risk import tables
+from geo_core.risk.hazards import Hazards, cause_of, derailment_cause
+from geo_core.risk.kernel import cases, period_shares
+from geo_core.risk.societal.accidents import tally_accidents
+from geo_core.risk.societal.binning import people_around
+from geo_core.risk.societal.crowds import Crowd
+from geo_core.risk.societal.derailments import tally_derailments
+from geo_core.risk.societal.family import SIZES_M, Family, Member, family_key
+from geo_core.risk.societal.stretches import LONGEST_M, Chainage, Stretches
+from geo_core.risk.societal.tally import Tally
+from geo_core.risk.sources import DerailmentGroup, SourceGroup
+from geo_core.runner import Runner
+
+EFFORT = 4e7  # spread over the stretches, beyond the least that each needs
+FINE_EFFORT = 2.5e8  # the most that a study may need and still be done finely throughout
+TASK_EFFORT = 1e7
+FINE_DERAILMENT_M = 40_000
+# Accidents per footprint reach, at least; and at most.
+FEWEST_FINE, FEWEST_COARSE, MOST = 30, 2, 300
+
+
+@dataclass(frozen=True)
+class Task:
+    source: int
+    family: int  # among the source's; unused for derailments
+    fine: bool
+    rows: Ints  # of the stretches
+    counts: Ints  # accidents on each
+
+
+@dataclass(frozen=True, eq=False)
+class SocietalModel:
+    """Holds what does not depend on the people, so keep it while a plan is redrawn."""
+
+    hazards: Hazards
+
+    @cached_property
+    def sources(self) -> list[SourceGroup | DerailmentGroup]:
+        """The groups that `Stretches.source` counts."""
+        return [
+            *(group for group, _ in self.hazards.sheltered_groups),
+            *(track.group for track in self.hazards.derailment_fields),
+        ]
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        return Stretches.of([(source.shapes, source.rate) for source in self.sources])
+
+    @cached_property
+    def _chainages(self) -> list[Chainage]:
+        return [Chainage(source.shapes) for source in self.sources]
+
+    def route_of(self, stretches: Stretches) -> np.ndarray:
+        """Each stretch's route by name; None for a source that is not on one."""
+        names = [s.name if getattr(s, "on_route", True) else None for s in self.sources]
+        return np.array(names, dtype=object)[stretches.source]
+
+    def ids_of(self, stretches: Stretches) -> Ints:
+        ids = [source.ids for source in self.sources]
+        first = np.cumsum([0, *map(len, ids)])
+        return np.concatenate([np.empty(0, int), *ids])[first[stretches.source] + stretches.shape]
+
+    def positions(self, stretches: Stretches, along_m: Floats) -> Floats:
+        """The point at a chainage on each stretch's line."""
+        xy = np.empty((len(stretches), 2))
+        for source in np.unique(stretches.source):
+            rows = stretches.source == source
+            xy[rows] = self._chainages[source].at(stretches.shape[rows], along_m[rows])
+        return xy
+
+    @cached_property
+    def _families(self) -> list[list[tuple[Family, Family]]]:
+        """By source: each family, coarse and fine."""
+        weather, found = self.hazards.weather, []
+        for group, _ in self.hazards.sheltered_groups:
+            periods = period_shares(weather, group.day_share)[:, None]
+            members: dict[tuple[int, bool], list[Member]] = {}
+            for scenario, share in group.mix:
+                cause = self.hazards.causes[cause_of(group, scenario)]
+                for footprint, rose in cases(scenario, weather):
+                    member = Member(footprint, cause, scenario.kind, rose * periods * share)
+                    if member.chance.any():
+                        members.setdefault(family_key(footprint), []).append(member)
+            found.append([(Family(m, False), Family(m, True)) for m in members.values()])
+        return found
+
+    def tally(
+        self,
+        crowds: Sequence[Crowd],
+        stretches: Stretches,
+        runner: Runner,
+        stage: str,
+        kilometre: bool = False,
+    ) -> Tally:
+        """Sum the accidents on some stretches. A `kilometre` is done finely, and by cause."""
+        crowds = [crowd for crowd in crowds if not crowd.empty]
+        total = Tally(len(self.hazards.causes), len(stretches), kilometre)
+        if not crowds:
+            return total
+        tasks = self._accident_tasks(crowds, stretches, kilometre)
+        tasks += self._derailment_tasks(stretches)
+        work = partial(self._run, crowds, stretches, kilometre)
+        for task, part in zip(tasks, runner.map(stage, work, tasks), strict=True):
+            total.merge(part, task.rows)
+        return total
+
+    def _run(
+        self, crowds: Sequence[Crowd], stretches: Stretches, by_cause: bool, task: Task
+    ) -> Tally:
+        stretches = stretches[task.rows]
+        tally = Tally(len(self.hazards.causes), len(stretches), by_cause)
+        groups = self.hazards.sheltered_groups
+        if task.source >= len(groups):
+            track = self.hazards.derailment_fields[task.source - len(groups)]
+            cause = self.hazards.causes[derailment_cause(track.group)]
+            periods = period_shares(self.hazards.weather, track.group.day_share)
+            tally_derailments(tally, track, cause, periods, crowds, stretches, task.fine)
+        else:
+            row, along, frequency = stretches.samples(np.arange(len(stretches)), task.counts)
+            xy = self.positions(stretches[row], along)
+            family = self._families[task.source][task.family][task.fine]
+            tally_accidents(tally, family, groups[task.source][1], crowds, xy, frequency, row)
+        return tally
+
+    def _accident_tasks(
+        self, crowds: Sequence[Crowd], stretches: Stretches, kilometre: bool
+    ) -> list[Task]:
+        # Families of one size and shape compete for effort; a rare, large event keeps its own.
+        rivals: dict[tuple[int, bool], list[tuple[int, int, Ints, Floats]]] = {}
+        for source, families in enumerate(self._families):
+            rows = np.flatnonzero((stretches.source == source) & (stretches.frequency > 0))
+            if len(rows) and families:
+                stakes = _stakes([coarse for coarse, _ in families], crowds, stretches[rows])
+                for index, stake in enumerate(stakes):
+                    key = family_key(families[index][0].members[0].footprint)
+                    if stake.any():
+                        rivals.setdefault(key, []).append(
+                            (source, index, rows[stake > 0], stake[stake > 0])
+                        )
+        fine = kilometre or math.fsum(
+            _fewest(family, stretches.length_m[rows]).sum() * _effort(family)
+            for entries in rivals.values()
+            for source, index, rows, _ in entries
+            for family in [self._families[source][index][1]]
+        ) <= FINE_EFFORT
+        effort = EFFORT / max(len(rivals), 1) / (3 if kilometre else 1)
+        tasks = []
+        for entries in rivals.values():
+            all_stakes = sum(np.sqrt(stake).sum() for *_, stake in entries)
+            for source, index, rows, stake in entries:
+                family, length = self._families[source][index][fine], stretches.length_m[rows]
+                earned = effort / _effort(family) * np.sqrt(stake) / all_stakes
+                wanted = np.minimum(earned, length * MOST / _extent_m(family))
+                counts = np.maximum(_fewest(family, length), np.rint(wanted).astype(int))
+                batch = np.cumsum(counts) * _effort(family) // TASK_EFFORT
+                for part in np.split(np.arange(len(rows)), np.flatnonzero(np.diff(batch)) + 1):
+                    tasks.append(Task(source, index, fine, rows[part], counts[part]))
+        return tasks
+
+    def _derailment_tasks(self, stretches: Stretches) -> list[Task]:
+        rows = np.flatnonzero((stretches.source >= len(self._families)) & (stretches.length_m > 0))
+        if not len(rows):
+            return []
+        track = stretches[rows]
+        fine = bool(track.length_m.sum() <= FINE_DERAILMENT_M)
+        run = np.column_stack(
+            [track.source, track.shape, track.start_m // (4000 if fine else 20_000)]
+        )
+        parts = np.split(rows, np.flatnonzero(np.diff(run, axis=0).any(axis=1)) + 1)
+        return [Task(int(stretches.source[p[0]]), 0, fine, p, np.empty(0, int)) for p in parts]
+
+
+def _effort(family: Family) -> float:
+    """Roughly, the array elements that one accident touches."""
+    return 1000 + 2 * family.cells + 2 * len(family.members) * family.bearings
+
+
+def _extent_m(family: Family) -> float:
+    """The distance along the line over which an accident's deaths can change completely."""
+    return min(family.reach_m, SIZES_M[-1])
+
+
+def _fewest(family: Family, length_m: Floats) -> Ints:
+    spacing = _extent_m(family) / (FEWEST_FINE if family.fine else FEWEST_COARSE)
+    return np.maximum(1, np.ceil(length_m / spacing - 1e-6)).astype(int)
+
+
+def _stakes(families: Sequence[Family], crowds: Sequence[Crowd], stretches: Stretches) -> Floats:
+    """[family, stretch]: a rough measure of expected deaths, and 0 only where there are none."""
+    slack = min(LONGEST_M, stretches.length_m.max()) / 2 + 1
+    # People are clustered loosely here, which can move them by a quarter of their distance.
+    limits = np.array([(family.reach_m + slack) * 1.3 for family in families])
+    radii = np.union1d(tables.ladder(limits.min() / 2, limits.max(), 0.5), limits)
+    people = np.zeros((len(stretches), len(radii) - 1))
+    middle = stretches.middle
+    # A winding stretch strays from its chord's middle, by no more than half its length.
+    for first in range(0, len(middle), 1024):
+        for crowd in crowds:
+            found = people_around(crowd.tree, middle[first : first + 1024], radii, 1, 4)
+            if found is not None:
+                people[first : first + 1024] += found.sum(axis=(1, 3))
+    falloff = [
+        (radii[1:] <= limit) / (1 + radii[:-1] / (slack + _extent_m(family) / 4)) ** 3
+        for family, limit in zip(families, limits, strict=True)
+    ]
+    chance = [sum(member.chance.sum() for member in family.members) for family in families]
+    return np.array(falloff) @ people.T * np.outer(chance, stretches.frequency)

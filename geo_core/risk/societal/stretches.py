@@ -1,0 +1,109 @@
+"""Sources cut into short stretches: the unit that is sampled, summed and ranked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+import shapely
+
+from geo_core.arrays import Bools, Floats, Ints, Shapes, expand
+
+LONGEST_M = 200
+
+
+class Chainage:
+    """Positions by distance along each of many lines. A point is a line of no length."""
+
+    def __init__(self, shapes: Shapes) -> None:
+        self._xy, owner = shapely.get_coordinates(shapes, return_index=True)
+        step = np.hypot(*np.diff(self._xy, axis=0).T)
+        # One axis serves all the lines, laid end to end a metre apart.
+        self._along = np.concatenate([[0], np.cumsum(np.where(np.diff(owner), 1, step))])
+        self._origin = self._along[np.searchsorted(owner, np.arange(len(shapes)))]
+        self._length = shapely.length(shapes)
+
+    def at(self, shape: Ints | int, along_m: Floats) -> Floats:
+        place = self._origin[shape] + np.clip(along_m, 0, self._length[shape])
+        after = np.clip(np.searchsorted(self._along, place, "right"), 0, len(self._along) - 1)
+        before = np.maximum(after - 1, 0)
+        share = (place - self._along[before]) / np.maximum(
+            self._along[after] - self._along[before], 1e-12
+        )
+        return self._xy[before] + share[:, None] * (self._xy[after] - self._xy[before])
+
+
+@dataclass(frozen=True, eq=False)
+class Stretches:
+    source: Ints  # the group
+    shape: Ints  # within the group
+    start_m: Floats
+    length_m: Floats  # 0 for a point
+    frequency: Floats  # accidents per year
+    first: Floats  # [stretch, xy]
+    last: Floats
+
+    @classmethod
+    def of(cls, sources: Sequence[tuple[Shapes, Floats]]) -> "Stretches":
+        """From each group's shapes and rates."""
+        columns = [(np.empty(0, int),) * 2 + (np.empty(0),) * 3 + (np.empty((0, 2)),) * 2]
+        for source, (shapes, rate) in enumerate(sources):
+            length = shapely.length(shapes)
+            parts = np.maximum(1, np.ceil(length / LONGEST_M - 1e-6)).astype(int)
+            shape, part = expand(parts)
+            step = (length / parts)[shape]
+            is_line = shapely.get_dimensions(shapes)[shape] == 1
+            chainage = Chainage(shapes)
+            columns.append(
+                (
+                    np.full(len(shape), source),
+                    shape,
+                    part * step,
+                    step,
+                    rate[shape] * np.where(is_line, step, 1),
+                    chainage.at(shape, part * step),
+                    chainage.at(shape, (part + 1) * step),
+                )
+            )
+        return cls(*map(np.concatenate, zip(*columns, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.source)
+
+    def __getitem__(self, rows: Ints | Bools) -> "Stretches":
+        return Stretches(*(getattr(self, column.name)[rows] for column in fields(self)))
+
+    @property
+    def middle(self) -> Floats:
+        return (self.first + self.last) / 2
+
+    def inside(self, centre: Floats, radius_m: float) -> tuple[Floats, Floats]:
+        """From and to what share of its length each stretch is inside the circle."""
+        chord, start = self.last - self.first, self.first - centre
+        a, b = (chord**2).sum(axis=1), (chord * start).sum(axis=1)
+        c = (start**2).sum(axis=1) - radius_m**2
+        root, long = np.sqrt(np.maximum(b * b - a * c, 0)), a > 1e-6
+        a = np.where(long, a, 1)
+        return (
+            np.where(long, np.clip((-b - root) / a, 0, 1), 0),
+            np.where(long, np.clip((-b + root) / a, 0, 1), c <= 0),
+        )
+
+    def clipped(self, centre: Floats, radius_m: float) -> "Stretches":
+        low, high = self.inside(centre, radius_m)
+        chord = self.last - self.first
+        cut = replace(
+            self,
+            start_m=self.start_m + low * self.length_m,
+            length_m=(high - low) * self.length_m,
+            frequency=(high - low) * self.frequency,
+            first=self.first + low[:, None] * chord,
+            last=self.first + high[:, None] * chord,
+        )
+        return cut[high - low > 1e-9]
+
+    def samples(self, rows: Ints, counts: Ints) -> tuple[Ints, Floats, Floats]:
+        """Evenly spread accidents on some stretches: each one's stretch, chainage and frequency."""
+        index, step = expand(counts)
+        row, count = rows[index], counts[index]
+        along = self.start_m[row] + (step + 0.5) / count * self.length_m[row]
+        return row, along, self.frequency[row] / count

@@ -1,0 +1,96 @@
+"""Sums accidents, each with its deaths and frequency, into F/N curves and expected deaths."""
+
+import numpy as np
+
+from geo_core.arrays import Floats, Ints
+from geo_core.risk.societal.crowds import WITH_PLAN
+from geo_core.summary import Curve
+
+# A float32's leading bits are a logarithmic scale: 64 bins to a doubling, about 1% wide.
+PER_DOUBLING, SHIFT = 64, 17
+FEWEST_DEATHS = 2.0**-10  # smaller outcomes count in the expected deaths, but not on the curve
+FIRST_BIN = int(np.float32(FEWEST_DEATHS).view(np.int32)) >> SHIFT
+BINS = 34 * PER_DOUBLING
+BIN_EDGES = ((np.arange(BINS, dtype=np.int32) + FIRST_BIN) << SHIFT).view(np.float32).astype(float)
+ONE_DEATH = 10 * PER_DOUBLING
+# Each stretch keeps a rough curve of its own, from one death up, to rank kilometres by.
+BINS_PER_RUNG = 16
+RUNGS = BIN_EDGES[ONE_DEATH::BINS_PER_RUNG][:72]
+
+
+class Tally:
+    """The first axis of most arrays is the case: with the plan, and without."""
+
+    def __init__(self, causes: int, stretches: int, by_cause: bool) -> None:
+        self.frequency = np.zeros((2, causes if by_cause else 1, BINS))
+        self.deaths = np.zeros((2, BINS))  # frequency times deaths
+        self.pll = np.zeros((2, causes))
+        self.pll_outside_grid = 0.0
+        self.stretch_pll = np.zeros(stretches)
+        self.stretch_rungs = np.zeros((stretches, len(RUNGS)), np.float32)
+
+    def add(
+        self,
+        cases: tuple[int, ...],
+        deaths: Floats,
+        frequency: Floats,
+        stretch: Ints,
+        chance: Floats,
+        cause: Ints,
+    ) -> None:
+        """Add `deaths[accident, outcome, variant]`, which happen `frequency[accident]` times
+        `chance[outcome, variant]` a year. Accidents lie on `stretch`; outcomes have a `cause`."""
+        expected = np.einsum("aov,ov->ao", deaths, chance.astype(np.float32)) * frequency[:, None]
+        # The margin keeps a rounded 99.99999 in the bin of 100.
+        counted = deaths >= np.float32(FEWEST_DEATHS * (1 + 1e-5))
+        counted &= chance > 0
+        at = np.flatnonzero(counted)
+        number = deaths.take(at)
+        bins = ((number * np.float32(1 + 1e-5)).view(np.int32) >> SHIFT).astype(np.intp) - FIRST_BIN
+        np.minimum(bins, BINS - 1, out=bins)
+        per_accident = np.diff(np.searchsorted(at, np.arange(len(deaths) + 1) * chance.size))
+        variant = at - np.repeat(np.arange(len(deaths)) * chance.size, per_accident)
+        weight = chance.take(variant) * np.repeat(frequency, per_accident)
+        rows = self.frequency.shape[1]
+        index = bins if rows == 1 else bins + np.repeat(cause * BINS, chance.shape[1])[variant]
+        counts = np.bincount(index, weight, rows * BINS).reshape(rows, BINS)
+        sums = np.bincount(bins, weight * number, BINS)
+        for case in cases:
+            self.frequency[case] += counts
+            self.deaths[case] += sums
+            self.pll[case] += np.bincount(cause, expected.sum(axis=0), self.pll.shape[1])
+        if WITH_PLAN in cases:
+            np.add.at(self.stretch_pll, stretch, expected.sum(axis=1))
+            width, first = len(RUNGS) + 1, stretch.min()
+            rung = np.clip((bins - ONE_DEATH) // BINS_PER_RUNG + 1, 0, len(RUNGS))
+            rung += np.repeat((stretch - first) * width, per_accident)
+            rungs = np.bincount(rung, weight, (stretch.max() + 1 - first) * width).reshape(
+                -1, width
+            )
+            self.stretch_rungs[first : first + len(rungs)] += rungs[:, 1:]
+
+    def merge(self, other: "Tally", stretches: Ints) -> None:
+        """Add a tally that was kept for some of this one's stretches."""
+        self.frequency += other.frequency
+        self.deaths += other.deaths
+        self.pll += other.pll
+        self.pll_outside_grid += other.pll_outside_grid
+        self.stretch_pll[stretches] += other.stretch_pll
+        self.stretch_rungs[stretches] += other.stretch_rungs
+
+    def curve(self, case: int) -> Curve:
+        """Each bin stands at its mean number of deaths, so the area under the curve is kept."""
+        # Below one death the curve is rarely read, and wider bins keep it short.
+        firsts = np.concatenate([np.arange(0, ONE_DEATH, 4), np.arange(ONE_DEATH, BINS)])
+        frequency = np.add.reduceat(self.frequency[case].sum(axis=0), firsts)
+        filled = frequency > 0
+        number = np.add.reduceat(self.deaths[case], firsts)[filled] / frequency[filled]
+        at_least = np.cumsum(frequency[filled][::-1])[::-1]
+        points: dict[float, float] = {}
+        for n, f in zip(number, at_least, strict=True):
+            points.setdefault(float(f"{n:.5g}"), float(f))
+        return [[n, f] for n, f in points.items()]
+
+    def exceedance(self, case: int) -> Floats:
+        """[cause, bin]: the frequency of BIN_EDGES deaths or more."""
+        return np.cumsum(self.frequency[case, :, ::-1], axis=1)[:, ::-1]

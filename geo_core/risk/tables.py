@@ -1,0 +1,120 @@
+"""Footprints as tables over distance and angle from the wind, and wind roses over bearing."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from geo_core.arrays import Floats, expand
+from geo_core.consequence.footprint import Footprint
+
+INDIVIDUAL, OUTDOOR, INDOOR = range(3)
+JUMP = 1e-9  # an edge is sampled this far, relatively, to each side
+
+
+@dataclass(frozen=True, eq=False)
+class FootprintTable:
+    radii: Floats
+    values: Floats  # [radius, the three lethalities, angle from downwind to upwind]
+
+    def at(self, radii: Floats) -> Floats:
+        """Interpolated to other radii, leaving out those beyond reach."""
+        radii = radii[radii <= self.radii[-1]]
+        row, share = locate(self.radii, radii)
+        weights = sparse.csr_array(
+            (
+                np.column_stack([1 - share, share]).astype(np.float32).ravel(),
+                np.column_stack([row, row + 1]).ravel(),
+                np.arange(len(radii) + 1) * 2,
+            ),
+            shape=(len(radii), len(self.radii)),
+        )
+        flat = weights @ self.values.reshape(len(self.radii), -1)
+        return flat.reshape(len(radii), *self.values.shape[1:])
+
+
+def locate(nodes: Floats, at: Floats) -> tuple[np.ndarray, Floats]:
+    """The interval that holds each value, and how far into it the value lies."""
+    position = np.interp(at, nodes, np.arange(len(nodes)))
+    row = np.minimum(position.astype(np.intp), len(nodes) - 2)
+    return row, position - row
+
+
+def window_means(nodes: Floats, lows: Floats, highs: Floats) -> sparse.csr_array:
+    """Weights that give a table's exact mean over each window; past the last node it is 0."""
+    first = np.searchsorted(nodes, lows, "right") - 1
+    last = np.minimum(np.searchsorted(nodes, highs), len(nodes) - 1)
+    window, step = expand(np.maximum(last - first, 0))
+    row = first[window] + step
+    low, high = np.maximum(lows[window], nodes[row]), np.minimum(highs[window], nodes[row + 1])
+    outward = ((low + high) / 2 - nodes[row]) / (nodes[row + 1] - nodes[row])
+    share = (high - low) / (highs - lows)[window]
+    weights = np.concatenate([share * (1 - outward), share * outward]).astype(np.float32)
+    places = np.tile(window, 2), np.concatenate([row, row + 1])
+    return sparse.csr_array((weights, places), shape=(len(lows), len(nodes)))
+
+
+def ladder(scale_m: float, reach_m: float, step: float) -> Floats:
+    """Radii from 0 to the reach: evenly spaced within `scale_m`, growing by `step` beyond."""
+    top = np.arcsinh(reach_m / scale_m)
+    radii = scale_m * np.sinh(np.linspace(0, top, int(np.ceil(top / step)) + 1))
+    radii[-1] = reach_m
+    return radii
+
+
+def edges_of(footprint: Footprint) -> list[float]:
+    """A footprint that has any sharp edge is taken to end in one, too."""
+    inside = [edge for edge in footprint.edges_m if 0 < edge < footprint.reach_m]
+    return [*inside, footprint.reach_m] if footprint.edges_m else []
+
+
+def with_edges(radii: Floats, edges: list[float]) -> Floats:
+    """The radii, with one just inside and one just outside each edge."""
+    sides = np.outer(edges, [1 - JUMP, 1 + JUMP]).ravel()
+    return np.unique(np.concatenate([radii, sides[sides < radii[-1]]]))
+
+
+def half_bins(footprint: Footprint) -> int:
+    """Angles from downwind to upwind. A sector gets enough to end on a bin's edge, or nearly."""
+    if not footprint.directional:
+        return 1
+    sector = getattr(footprint, "sector_deg", None)
+    if sector is None:
+        return 180
+    fitting = (bins for bins in (180, 360) if sector * bins / 360 % 1 == 0 or sector * bins > 9000)
+    return next(fitting, 720)
+
+
+@lru_cache(maxsize=600)
+def tabulate(footprint: Footprint) -> FootprintTable:
+    reach, edges = footprint.reach_m, edges_of(footprint)
+    steps = ladder(reach / 10, reach, 0.015) if edges else ladder(min(10, reach / 10), reach, 0.04)
+    radii = with_edges(steps, edges)
+    # Rounding must not push the last ring of samples over the edge.
+    lethality = footprint.around(np.minimum(radii, reach * (1 - JUMP)), half_bins(footprint))
+    values = np.stack(lethality, axis=1, dtype=np.float32)
+    if not (values.min() >= 0 and values.max() <= 1 + 1e-6):
+        raise ValueError(f"{footprint} gives a lethality that is not between 0 and 1")
+    return FootprintTable(radii, values)
+
+
+def rebin(values: Floats, bins: int) -> Floats:
+    """Means over `bins` equal angles (the last axis); one count must divide the other."""
+    have = values.shape[-1]
+    if bins >= have:
+        return values if bins == have else np.repeat(values, bins // have, axis=-1)
+    return values.reshape(*values.shape[:-1], bins, have // bins) @ np.full(
+        have // bins, bins / have, dtype=values.dtype
+    )
+
+
+def downwind_shares(wind_from: Floats, bins: int, first_edge: float = 0.0) -> Floats:
+    """The share of time that the wind blows towards each of `bins` equal bearings.
+
+    The first bin starts `first_edge` bins clockwise from north.
+    """
+    sectors = len(wind_from)
+    edges = ((np.arange(bins + 1) + first_edge) / bins + 0.5) * sectors + 0.5
+    cumulative = np.concatenate([[0], np.cumsum(np.tile(wind_from, 3))])
+    return np.diff(np.interp(edges, np.arange(3 * sectors + 1), cumulative))

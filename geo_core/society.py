@@ -1,0 +1,168 @@
+"""A whole study's societal risk: all sources together, and the worst kilometres."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from geo_core.arrays import Floats
+from geo_core.frequency.model import RouteModel
+from geo_core.geometry.grid import Grid, Raster
+from geo_core.planning.kilometres import KilometreRisk, rank_kilometres
+from geo_core.risk import outlines
+from geo_core.risk.societal.crowds import WITH_PLAN, WITHOUT_PLAN, Crowd
+from geo_core.risk.societal.stretches import Stretches
+from geo_core.risk.societal.tally import Tally
+from geo_core.risk.surface import ScaledTiles, Surface
+from geo_core.site import Site
+from geo_core.summary import RankedKilometre, SocietalRecord
+
+# The ranking is rough, so kilometres that come this close to its first are all worked out finely.
+CLOSE_SECOND, MOST_CONTENDERS = 0.85, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Society:
+    site: Site
+    routes: list[RouteModel]  # the segments in the study
+    grid: Grid | None
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        model = self.site.setting.societal
+        ids = [id_ for route in self.routes for id_ in route.segments["segment_id"]]
+        elsewhere = pd.isna(model.route_of(model.stretches))
+        return model.stretches[elsewhere | np.isin(model.ids_of(model.stretches), ids)]
+
+    @cached_property
+    def crowds(self) -> list[Crowd]:
+        if self.grid is None:
+            return []
+        crowds = []
+        for crowd in self.site.crowds:
+            inside, outside = outlines.split(crowd.people, shapely.box(*self.grid.bounds))
+            if len(outside):
+                crowds += [
+                    replace(crowd, people=inside),
+                    replace(crowd, people=outside, in_grid=False),
+                ]
+            else:
+                crowds.append(crowd)
+        return crowds
+
+    @property
+    def assessed(self) -> bool:
+        return self.grid is not None and self.site.has_people
+
+    @cached_property
+    def tally(self) -> Tally:
+        model, runner = self.site.setting.societal, self.site.runner
+        return model.tally(self.crowds, self.stretches, runner, "Societal risk")
+
+    @property
+    def pll_in_grid(self) -> float:
+        total = float(self.tally.pll[WITH_PLAN].sum())
+        inside = total - self.tally.pll_outside_grid
+        return inside if inside > 1e-5 * total else 0.0
+
+    def pll_by_id(self, on_route: bool) -> pd.Series:
+        """Expected deaths a year, by segment id or by mast."""
+        model = self.site.setting.societal
+        kept = pd.notna(model.route_of(self.stretches)) == on_route
+        pll = pd.Series(self.tally.stretch_pll[kept])
+        return pll.groupby(model.ids_of(self.stretches)[kept]).sum()
+
+    @cached_property
+    def _ranking(self) -> tuple[list[RankedKilometre], KilometreRisk | None]:
+        site, lines = self.site, self.site.criteria["societal"]
+        ranked = rank_kilometres(site.setting.societal, self.stretches, self.tally, lines)
+        found = []
+        for entry in ranked[:MOST_CONTENDERS]:
+            if found and entry["criterion_ratio"] <= CLOSE_SECOND * ranked[0]["criterion_ratio"]:
+                break
+            centres = dict.fromkeys(
+                [entry["route"], *site.setting.route_lines], np.array(entry["centre"])
+            )
+            found.append(site.kilometre(centres, "The worst kilometre"))
+        for entry, kilometre in zip(ranked, found, strict=False):
+            entry["criterion_ratio"], entry["pll_per_year"] = kilometre.severity(lines)
+        ranked.sort(key=lambda entry: (-entry["criterion_ratio"], -entry["pll_per_year"]))
+        for rank, entry in enumerate(ranked, 1):
+            entry["rank"] = rank
+        found += [site.plan_kilometre] if site.plan_kilometre else []
+        return ranked, max(found, key=lambda kilometre: kilometre.severity(lines), default=None)
+
+    @property
+    def worst_kilometre(self) -> KilometreRisk | None:
+        return self._ranking[1]
+
+    def record(self) -> SocietalRecord:
+        context, tally, beside = self.site.context, self.tally, self.site.plan_kilometre
+        if self.grid is not None and not self.assessed:
+            context.warn("The study has no population, so the societal risk is not assessed.")
+        elif self.assessed and not tally.pll.any():
+            context.warn("No accident can reach any of the study's people: the societal risk is 0.")
+        return {
+            "assessed": self.assessed,
+            "pll_per_year": float(tally.pll[WITH_PLAN].sum()),
+            "fn": tally.curve(WITH_PLAN),
+            "pll_in_grid_per_year": self.pll_in_grid,
+            "pll_without_plan_per_year": float(tally.pll[WITHOUT_PLAN].sum()),
+            "fn_without_plan": tally.curve(WITHOUT_PLAN),
+            "plan_kilometre": beside.record if beside else None,
+            "worst_kilometre": self.worst_kilometre.record if self.worst_kilometre else None,
+            "worst_kilometres": self._ranking[0],
+        }
+
+    def deaths_by_cell(self, surface: Surface) -> Raster:
+        """The cells' expected deaths, made to add up to those summed over the accidents.
+
+        The two come from separate calculations, so a large difference means that the cells are too
+        coarse for the footprints.
+        """
+        raster, wanted = surface.rasters["societal_risk"], self.pll_in_grid
+        if wanted == 0:
+            return raster
+        ratio, coarse = surface.pll / wanted, f"Cells of {raster.grid.cell_m:g} m are too coarse"
+        if not 0.5 <= ratio <= 2 and (placed := self._at_the_accidents(raster, wanted)):
+            self.site.context.warn(
+                f"{coarse} to show who is at risk, so societal risk is mapped where the accidents "
+                "happen. The totals are not affected."
+            )
+            return placed
+        if abs(ratio - 1) > 0.1:
+            self.site.context.warn(
+                f"{coarse} to place the expected deaths closely: their centres give {ratio:.0%} of "
+                "the total, and are scaled to it. The totals are not affected."
+            )
+        return replace(raster, tiles=ScaledTiles(raster.tiles, 1 / ratio)) if ratio else raster
+
+    def _at_the_accidents(self, raster: Raster, total: float) -> Raster | None:
+        grid, size = raster.grid, raster.tile_size
+        rows = np.flatnonzero(self.tally.stretch_pll > 0)
+        counts = np.ceil(2 * self.stretches.length_m[rows] / grid.cell_m + 1).astype(int)
+        stretch, along, _ = self.stretches.samples(rows, counts)
+        x, y = self.site.setting.societal.positions(self.stretches[stretch], along).T / grid.cell_m
+        row, column = (
+            (grid.north_index - 1 - np.floor(y)).astype(int),
+            np.floor(x).astype(int) - grid.west_index,
+        )
+        pll: Floats = self.tally.stretch_pll[stretch] / np.repeat(counts, counts)
+        inside = (row >= 0) & (row < grid.rows) & (column >= 0) & (column < grid.columns)
+        if not inside.any():
+            return None
+        cells = pd.DataFrame(
+            {"row": row, "column": column, "pll": pll * total / pll[inside].sum()}
+        )[inside]
+        tiles = self.site.runner.tile_store("societal_risk_at_accidents")
+        for (top, left), part in cells.groupby(
+            [cells["row"] // size * size, cells["column"] // size * size]
+        ):
+            tile = np.zeros(
+                (min(size, grid.rows - top), min(size, grid.columns - left)), np.float32
+            )
+            np.add.at(tile, (part["row"] - top, part["column"] - left), part["pll"].to_numpy())
+            tiles[int(top), int(left)] = tile
+        return replace(raster, tiles=tiles)

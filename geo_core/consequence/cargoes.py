@@ -123,7 +123,7 @@ class _Reader:
         classes: dict[str | None, dict[str, float | None]] = defaultdict(dict)
         for key, cargo in cargoes.items():
             classes[cargo.goods_class][key] = self._by_mode(key, "share", "share")
-        shares = {}
+        shares: dict[str, float] = {}
         for goods_class, members in classes.items():
             total = sum(share or 0 for share in members.values())
             open_ended = [key for key, share in members.items() if share is None]

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+import numpy as np
+
 from geo_core.consequence.cargoes import Load, merged_cargoes, read_loads
 from geo_core.consequence.cloud_footprints import CloudRequest, cloud_footprints
 from geo_core.consequence.dispersion.gaussian import VALID_TO_M
-from geo_core.consequence.dispersion.toxic import FURTHEST_M
 from geo_core.consequence.footprint import Branch, Footprint, Release, Scenario
 from geo_core.consequence.outcomes import Effect, Outcomes, UnfitError
 from geo_core.consequence.weather import Weather
@@ -14,6 +15,7 @@ from geo_core.context import Context
 from geo_core.errors import InputError, Problem
 from geo_core.study.catalogue import Outcome
 
+MATERIAL_LETHALITY = 0.01
 Ends = dict[tuple[Load, Outcome, Effect], dict[Release, float]]
 
 
@@ -48,12 +50,13 @@ def build_catalogue(
         )
         if scenario.reach_m > 0:
             branches.append(Branch(load.goods_class, load.tank, given, scenario))
-    _warn_of_far_clouds(branches, context)
+    _warn_of_far_clouds(branches, weather, context)
     return branches
 
 
 def _ends(loads: list[Load], outcomes: Outcomes) -> Ends:
-    ends: Ends = defaultdict(dict)
+    ends: MATERIAL_LETHALITY = 0.01
+Ends = defaultdict(dict)
     problems = []
     for load in loads:
         for (outcome, release), probability in load.outcomes.items():
@@ -80,12 +83,20 @@ def _solved(
     }
 
 
-def _warn_of_far_clouds(branches: list[Branch], context: Context) -> None:
-    reach_m = max((branch.scenario.reach_m for branch in branches), default=0.0)
-    if reach_m > VALID_TO_M:
-        context.warn(
-            f"The dispersion model is valid to {VALID_TO_M / 1000:g} km, and the faint end of "
-            "the largest toxic clouds lies further away."
-        )
-    if reach_m >= FURTHEST_M * 0.999:
-        context.warn(f"A toxic cloud is cut off at {FURTHEST_M / 1000:g} km while still lethal.")
+def _warn_of_far_clouds(branches: list[Branch], weather: Weather, context: Context) -> None:
+    cut_m = context.parameters["lethality.toxic_furthest_m"]
+    ends_m = np.array([VALID_TO_M, cut_m]) * 0.999
+    for scenario in (branch.scenario for branch in branches if branch.scenario.kind == "toxic"):
+        footprints = (scenario.footprint(each.name) for each in weather.classes)
+        found = [footprint.lethality(ends_m, 0 * ends_m).individual for footprint in footprints]
+        past_range, at_cut = np.max(found, axis=0)
+        if at_cut > MATERIAL_LETHALITY:
+            context.warn(
+                f"'{scenario.name}' is cut off at {cut_m / 1000:g} km "
+                f"(lethality.toxic_furthest_m), where its lethality is still {at_cut:.0%}."
+            )
+        elif past_range > MATERIAL_LETHALITY:
+            context.warn(
+                f"The dispersion model is valid to {VALID_TO_M / 1000:g} km, where the lethality "
+                f"of '{scenario.name}' is still {past_range:.0%}."
+            )

@@ -31,6 +31,7 @@ class Harm:
     toxic_exposure_s: float
     toxic_indoor_factor: float
     toxic_height_m: float
+    toxic_furthest_m: float
 
     @property
     def lowest_score(self) -> float:

@@ -33,6 +33,8 @@ class WeatherSection(OptionalFeatures):
             raise ValueError(f"give either path or {' and '.join(clash)}, not both")
         if self.path is None and (idle := [name for name in given if name not in shares]):
             raise ValueError(f"{', '.join(idle)} needs the path of a wind file")
+        if self.where or self.source_crs:
+            raise ValueError("a wind file is read whole: it takes no where or source_crs")
         if (self.day is None) != (self.night is None):
             raise ValueError("give class shares for both day and night")
         if (self.latitude is None) != (self.longitude is None):

@@ -19,7 +19,7 @@ class CloudBlastModel:
     scaled_distance_100_mbar: float
 
     def radii_m(self, cloud_m3: float, fuel_j: float) -> tuple[float, float]:
-        """To 0.3 and 0.1 bar: r = r' (E / p0)^(1/3). A cloud cannot give more than its fuel holds."""
+        """To 0.3 and 0.1 bar: r = r' (E / p0)^(1/3). E is at most what the fuel holds."""
         energy_j = self.congested_share * min(self.energy_j_m3 * cloud_m3, fuel_j)
         length_m = (energy_j / ATMOSPHERE_PA) ** (1 / 3)
         return self.scaled_distance_300_mbar * length_m, self.scaled_distance_100_mbar * length_m

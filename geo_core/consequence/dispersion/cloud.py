@@ -17,6 +17,7 @@ VERTICAL_SHAPE = 1.5
 SCALE_PER_DEPTH = 1 / math.gamma(1 + 1 / VERTICAL_SHAPE)
 MG_PER_KG = 1e6
 PUFF_AGES = 200
+FLANK_STEPS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,11 @@ class Cloud:
 
     def axis_dose(self, n: float, height_m: float, longest_s: float) -> Floats:
         """The integral of C^n, in mg/m³ and minutes, under the cloud's middle as it passes."""
-        length_m, flank_share = extent(self.half_length_m, self.sigma_x_m)
-        # Raised to n, a Gaussian passes √n times faster, and a level core no faster.
-        passage_s = length_m / self.speed_m_s * n ** (-flank_share / 2)
+        half_m, sigma_m = self.half_length_m, self.sigma_x_m
+        core_m = np.maximum(half_m - 6 * sigma_m, 0)
+        step_m = (half_m + 6 * sigma_m - core_m) / FLANK_STEPS
+        flank = profile(core_m + step_m * (np.arange(FLANK_STEPS)[:, None] + 0.5), half_m, sigma_m)
+        passage_s = 2 * (core_m + step_m * (flank**n).sum(axis=0)) / self.speed_m_s
         return (
             (self.centre_kg_m3(height_m) * MG_PER_KG) ** n * np.minimum(passage_s, longest_s) / 60
         )

@@ -125,7 +125,7 @@ class _Batch:
         zero = np.zeros_like(half_m)
         # Vapour that wells up with no speed of its own is carried by the wind from the start.
         drag = np.where(is_puff | (self.jet_m_s > 0), 0.0, 50.0)
-        state = np.array([dilution, half_m, half_m * is_puff, zero + 1e-6, drag, zero])
+        state = np.array([np.cbrt(dilution), half_m, half_m * is_puff, zero + 1e-6, drag, zero])
         for _ in range(8):  # settles the wind that the first depth calls for
             self.rates(state, AGES_S[0])
         return state
@@ -133,7 +133,8 @@ class _Batch:
     def rates(self, state: Floats, age_s: float) -> tuple[Floats, Floats]:
         """The state's change per second, and the arrays of a Cloud."""
         # Drag and warming are exponents: exp(-drag) of the source's momentum is left.
-        dilution, half_width_m, ends_m, downwind_m, drag, warming = state
+        growth, half_width_m, ends_m, downwind_m, drag, warming = state
+        dilution = growth**3  # kg per kg released; its cube root grows nearly in step with time
         model = self.model
         volume_m3_kg = self._mixture(dilution, warming)
         density_ratio = dilution / (volume_m3_kg * self.air_kg_m3)
@@ -187,7 +188,7 @@ class _Batch:
         # Reynolds's analogy, with the extra resistance that heat meets at a rough surface.
         stanton = skin / (1 + 2 / (VON_KARMAN * shape))
         rates = [
-            dilution * (entrained_per_s + blurred_per_s) / density_ratio,
+            growth / 3 * (entrained_per_s + blurred_per_s) / density_ratio,
             front_m_s + 2 * jet_m_s,
             front_m_s,
             speed_m_s,

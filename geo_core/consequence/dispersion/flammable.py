@@ -97,7 +97,7 @@ class CloudFireFootprint(Footprint):
     @cached_property
     def edges_m(self) -> tuple[float, ...]:
         x, half_width_m, _, centre_m = self.cloud
-        edges = {abs(x[0]), float(np.hypot(x, half_width_m).max())}
+        edges = {abs(x[0]), x[-1], float(np.hypot(x, half_width_m).max())}
         if self.blast:
             radii = (self.blast.lethal_m, self.blast.damaging_m)
             edges |= {abs(centre_m + side * radius) for radius in radii for side in (-1, 1)}

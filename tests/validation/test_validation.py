@@ -1,0 +1,59 @@
+import re
+
+import pytest
+
+from tests.support import close
+from validation import clouds, examples
+from validation.page import PAGE, page, typical_factor
+from validation.plots import draw_plots
+
+NUMBER = re.compile(r"\d[\d,]*(?:\.\d+)?(?:e-\d+)?")
+
+
+@pytest.mark.parametrize(
+    ("example", "tolerance"), examples.worked_examples(), ids=lambda x: getattr(x, "label", "")
+)
+def test_worked_example(example, tolerance):
+    assert example.ours == close(example.reference, tolerance)
+
+
+def test_most_field_arcs_are_within_a_factor_of_two():
+    for trials in (clouds.trials()[:2], clouds.trials()[2:]):
+        arcs = [arc for trial in trials for arc in trial.comparisons()]
+        assert sum(arc.within(2) for arc in arcs) > len(arcs) / 2
+
+
+def test_what_the_footprints_use_is_within_a_factor_of_three_on_every_arc():
+    arcs = [arc for trial in clouds.trials() for arc in trial.comparisons(on_ground=True)]
+    assert [arc for arc in arcs if not arc.within(3)] == []
+
+
+def test_jack_rabbit_is_matched_better_than_by_aloha():
+    trial = clouds.trials()[0]
+    assert typical_factor(trial.comparisons()) < typical_factor(trial.other_model("aloha"))
+
+
+@pytest.mark.parametrize(("compare", "factor"), [(clouds.slab, 3), (clouds.britter_mcquaid, 2)])
+def test_distances_are_near_those_of_other_models(compare, factor):
+    assert [each for each in compare() if not each.within(factor)] == []
+
+
+def test_jet_fires_are_never_milder_than_hyrams_and_near_them_further_out():
+    for each in examples.jet_fires():
+        near_flame = each.label.startswith(("Heat at 10 m", "Heat at 20 m"))
+        assert 0.95 < each.ratio < (3 if near_flame else 1.25), each
+
+
+def test_the_committed_page_is_current():
+    """Run `python -m validation` if not. A last digit may round differently on another machine."""
+    committed, fresh = PAGE.read_text(encoding="utf-8"), page()
+    assert NUMBER.sub("#", committed) == NUMBER.sub("#", fresh)
+    old, new = ([float(n.replace(",", "")) for n in NUMBER.findall(t)] for t in (committed, fresh))
+    assert old == close(new, 0.01)
+
+
+def test_the_plots_that_the_page_shows_are_drawn_and_committed(tmp_path):
+    draw_plots(tmp_path)
+    shown = set(re.findall(r"\(validation/(.+?)\)", PAGE.read_text(encoding="utf-8")))
+    assert shown == {path.name for path in tmp_path.iterdir()}
+    assert shown == {path.name for path in PAGE.with_suffix("").iterdir()}

@@ -1,0 +1,1 @@
+"""Sets the consequence models beside published examples and field trials. Not shipped."""

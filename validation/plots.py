@@ -1,0 +1,69 @@
+"""The page's plots."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from validation import clouds, examples
+from validation.reference import Comparison
+
+BLUE, ORANGE, GREEN, PINK = "#0072B2", "#E69F00", "#009E73", "#CC79A7"
+
+
+def draw_plots(folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for name, figure in (("trials", _trials()), ("models", _models())):
+        figure.savefig(folder / f"{name}.png", dpi=80, metadata={"Software": None})
+
+
+def _trials() -> Figure:
+    figure = Figure(figsize=(11, 6.5), layout="constrained")
+    *panels, key = figure.subplots(2, 3).ravel()
+    for axes, trial in zip(panels, clouds.trials(), strict=True):
+        arcs_m, observed = trial.arcs()
+        distance_m = np.geomspace(arcs_m[0] * 0.9, arcs_m[-1] * 1.1, 80)
+        spread = [observed / 2, observed]
+        label = "Observed, with a factor of 2"
+        axes.errorbar(arcs_m, observed, spread, fmt="ko", markersize=4, linewidth=0.8, label=label)
+        axes.plot(distance_m, trial.predicted(distance_m), color=BLUE, label="Ours, at the sensors")
+        on_ground = trial.predicted(distance_m, on_ground=True)
+        axes.plot(distance_m, on_ground, "--", color=BLUE, label="Ours, at the ground")
+        axes.plot(*trial.arcs("slab"), "s", color=ORANGE, fillstyle="none", label="SLAB")
+        axes.plot(*trial.arcs("aloha"), "^", color=GREEN, fillstyle="none", label="ALOHA")
+        axes.set(xscale="log", yscale="log", title=trial.name, xlabel="m", ylabel=trial.unit)
+        ticks = [
+            x for x in (50, 100, 200, 500, 1000, 2000, 5000) if distance_m[0] < x < distance_m[-1]
+        ]
+        axes.set_xticks(ticks, [str(x) for x in ticks])
+        axes.tick_params(axis="x", which="minor", labelbottom=False)
+    key.legend(*panels[0].get_legend_handles_labels(), loc="center", frameon=False)
+    key.set_axis_off()
+    return figure
+
+
+def _models() -> Figure:
+    figure = Figure(figsize=(11, 3.9), layout="constrained")
+    distances, jets, worked = figure.subplots(1, 3)
+    sets = {"SLAB": clouds.slab(), "Britter and McQuaid": clouds.britter_mcquaid()}
+    _scatter(distances, "Cloud distances, m", sets | {"Dutch practice": clouds.dutch_distances()})
+    heat = [each for each in examples.jet_fires() if each.label.startswith("Heat")]
+    _scatter(jets, "Jet fires, kW/m²", {"HyRAM": heat})
+    errors = [100 * (each.ratio - 1) for each, _ in examples.worked_examples()]
+    worked.plot(range(1, len(errors) + 1), errors, "o", color=BLUE, markersize=4)
+    worked.set(title="Worked examples", xlabel="Row of the table", ylabel="Difference, %")
+    return figure
+
+
+def _scatter(axes: Axes, title: str, sets: Mapping[str, Sequence[Comparison]]) -> None:
+    every = [each.reference for found in sets.values() for each in found]
+    ends = np.array([min(every) / 1.5, max(every) * 1.5])
+    axes.fill_between(ends, ends / 2, ends * 2, color="0.92", label="Factor of 2")
+    axes.plot(ends, ends, color="0.5", linewidth=0.8)
+    for (name, found), colour, mark in zip(sets.items(), (ORANGE, BLUE, PINK), "so^", strict=False):
+        points = np.array([(each.reference, each.ours) for each in found]).T
+        axes.plot(*points, mark, color=colour, markersize=4, label=name)
+    axes.set(xscale="log", yscale="log", title=title, xlabel="Reference", ylabel="Ours")
+    axes.legend(frameon=False)

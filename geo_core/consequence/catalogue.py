@@ -55,8 +55,7 @@ def build_catalogue(
 
 
 def _ends(loads: list[Load], outcomes: Outcomes) -> Ends:
-    ends: MATERIAL_LETHALITY = 0.01
-Ends = defaultdict(dict)
+    ends: Ends = defaultdict(dict)
     problems = []
     for load in loads:
         for (outcome, release), probability in load.outcomes.items():

@@ -62,9 +62,8 @@ def numbers(
             causes[i] = f"{name} cannot be above {maximum:g}, and is {values[i]:g}{hint}"
         return values, causes
 
-    return (
-        _Request(table, name, context, key, default, convert).read(attribute, aliases).astype(float)
-    )
+    request = _Request(table, name, context, key, default, convert, numeric=True)
+    return request.read(attribute, aliases).astype(float)
 
 
 def texts(
@@ -185,6 +184,7 @@ class _Request:
     section: str
     default: Any
     convert: _Convert
+    numeric: bool = False  # `convert` takes a column of numbers as it is
 
     @property
     def key(self) -> str:
@@ -242,9 +242,11 @@ class _Request:
             # Only the features that are used need to be in order.
             used, found[found >= 0] = np.unique(found[found >= 0], return_inverse=True)
             origin = origin.take(used)
-        cells = origin.cells(column)
-        if origin.frame[column].dtype.kind not in "iufb":
-            cells[[type(cell) is str and not cell.strip() for cell in cells]] = None
+        cells = origin.frame[column].to_numpy()
+        if cells.dtype.kind not in "iuf" or spec.map is not None or not self.numeric:
+            cells = origin.cells(column)
+            if origin.delimiter is None:  # a text table's cells are trimmed already
+                cells[[type(cell) is str and not cell.strip() for cell in cells]] = None
         causes: dict[int, str] = {}
         if spec.map is not None:
             cells, causes = _mapped(cells, spec.map)

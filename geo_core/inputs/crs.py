@@ -215,7 +215,7 @@ def _warn_of_grid_north(degrees: Floats, context: Context) -> None:
 
 
 def warn_if_far_apart(file: str, shapes: Shapes, context: Context) -> None:
-    extents = vars(context).setdefault("extents", {})
+    extents = context.extents
     extents[file] = tuple(shapely.total_bounds(shapes).tolist())
     gaps = {name: _gap_m(extents[file], extent) for name, extent in extents.items() if name != file}
     if gaps and gaps[other := min(gaps, key=gaps.__getitem__)] > FAR_APART_M:

@@ -6,7 +6,7 @@ study, the column or the file shows which is meant.
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -29,6 +29,7 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _TWO_WAYS = re.compile(r"[+-]? ?[1-9]\d{0,2}([.,])\d{3}( ?[%‰]|(?:[eE][+-]?\d+))?", re.ASCII)
+_GROUPED = re.compile(r"[.,]\d{3}[.,]\d")
 _NOT_PLAIN = re.compile(r"[^0-9.,eE+\-\n]")
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -67,6 +68,8 @@ def parse_numbers(
 
     `decimal` is a mark that the user stated. `usual` is the one that the rest of the file has.
     """
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf" and not np.isinf(cells).any():
+        return cells.astype(float), {}
     column = cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
     texts = [cell for cell in column if isinstance(cell, str)]
     mark, certain = (decimal, True) if decimal else _column_mark(texts, usual)
@@ -87,7 +90,7 @@ def parse_numbers(
     return values, causes
 
 
-def decimal_marks(texts: Iterable[str]) -> set[str]:
+def decimal_marks(texts: Iterable[str], possible: Collection[str] = ".,") -> set[str]:
     """The marks that some of these texts use in a way that can only be decimal."""
     marks: set[str] = set()
     for text in texts:
@@ -95,6 +98,8 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
             tidy = _tidy(text)
             if not _TWO_WAYS.fullmatch(tidy) and (parts := _parts(tidy)) and parts["fraction"]:
                 marks.add(parts["mark"])
+                if len(marks) == len(possible):
+                    break
     return marks
 
 
@@ -103,13 +108,10 @@ def _column_mark(texts: list[str], usual: str | Callable[[], str]) -> tuple[str,
     joined = "\n".join(texts)
     if not re.search(r"[.,]\d{3}(?!\d)", joined):
         return ("," if "," in joined else "."), False  # nothing here reads in two ways
-    grouping = set(re.findall(r"(?m)^[+\-−]?[1-9]\d{0,2}([.,])\d{3}[.,]\d+$", joined))
-    grouping = {
-        mark
-        for mark in grouping
-        if any((parts := _parts(_tidy(t))) and parts["group"] == mark for t in texts)
-    }
-    marks = decimal_marks(texts)
+    numbers = map(_parts, map(_tidy, texts)) if _GROUPED.search(joined) else ()
+    # Only a number with two marks shows that the first one parts thousands.
+    grouping = {n["group"] for n in numbers if n and _GROUPED.search(n[0])} & {".", ","}
+    marks = decimal_marks(texts, {mark for mark in ".," if mark in joined})
     if len(grouping) == 1 and not grouping & marks:
         return _OTHER_MARK[grouping.pop()], True
     if marks:

@@ -152,15 +152,17 @@ def _warn_of_repeats(table: Table, count: Floats, area: Floats, context: Context
     if len(np.unique(count[rows])) in (0, len(rows)) or np.ptp(area[rows]) < 0.05 * area.max():
         return
     found: dict[str, Any] = {}
+    counts = pd.Series(count[rows])
     for column in table.names:
         cells = table.cells(column)[rows]
-        values = pd.Series(count[rows])
-        groups = values.groupby(pd.factorize(cells.astype(str))[0])
-        repeats = groups.cumcount().to_numpy() > 0
-        # Chance repeats small counts; and a column with one value for each count is the count.
-        is_place = groups.ngroups > values.nunique() or table.frame[column].dtype.kind not in "iuf"
-        if is_place and (groups.nunique() == 1).all() and values[repeats].sum() >= _MANY:
-            found[column] = groups.ngroups, values[repeats].sum()
+        groups = counts.groupby(pd.factorize(cells)[0])
+        surplus = counts[(groups.cumcount() > 0) & pd.notna(cells)].sum()
+        if (
+            surplus >= _MANY
+            and (groups.nunique() == 1).all()
+            and _names_places(table, cells, counts)
+        ):
+            found[column] = groups.ngroups, surplus
     if found:
         column = max(found, key=lambda name: found[name][0])
         context.warn(
@@ -168,6 +170,15 @@ def _warn_of_repeats(table: Table, count: Floats, area: Floats, context: Context
             f"total for them all, {found[column][1]:,.0f} people too many are counted: set "
             f'count_once_per = "{column}" to share it by area.'
         )
+
+
+def _names_places(table: Table, cells: Any, counts: Any) -> bool:
+    """A column whose numbers rise with the count is the count, or flats or the like."""
+    values, causes = table.parse(cells)
+    if causes:
+        return True
+    pairs = pd.DataFrame({"value": values, "count": counts}).drop_duplicates()
+    return bool(pairs.corr("spearman").iloc[0, 1] < 0.5)
 
 
 def _warn_of_density(

@@ -1,5 +1,6 @@
 """Geometry from a table's columns, its place on the map, and its repair."""
 
+import re
 from dataclasses import replace
 from typing import Any, Literal
 
@@ -23,6 +24,7 @@ _NORTH = ("northing", "north", "y", "y_coord", "ykoordinat", "ykoord", "nord", "
 _LONGITUDE = ("longitude", "lon", "long", "lng", "longitud", "lengdegrad")
 _LATITUDE = ("latitude", "lat", "latitud", "breddegrad")
 COORDINATE_WORDS = (*_WKT, *_EAST[:-1], *_NORTH[:-1], *_LONGITUDE, *_LATITUDE)
+_ARC = re.compile("CIRCULAR|CURVE|MULTISURFACE", re.IGNORECASE)
 _COLLECTION = shapely.GeometryType.GEOMETRYCOLLECTION
 
 
@@ -46,6 +48,8 @@ def shapes_from_columns(table: Table, crs_known: bool) -> Table:
 def _from_wkt(table: Table, column: str) -> Shapes:
     cells = table.cells(column)
     texts = np.array([None if cell is None else str(cell) for cell in cells], dtype=object)
+    arcs = [i for i, text in enumerate(texts) if text and _ARC.search(text)]
+    _refuse_rows(table, arcs, "arcs cannot be read from WKT. Save the layer as GeoPackage")
     with np.errstate(invalid="ignore"):
         shapes = shapely.from_wkt(texts, on_invalid="ignore")
     if len(bad := np.flatnonzero(shapely.is_missing(shapes) & texts.astype(bool))):
@@ -209,7 +213,8 @@ def _of_kind(table: Table, shapes: Shapes, geometry: str, context: Context) -> S
     if geometry == "point":
         if (areas := dimensions == 2).any():
             context.warn(f"{table.file}: a point within each polygon stands for it.")
-        lone = (dimensions == 0) & (shapely.get_num_geometries(shapes) == 1)
+        multiple = shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT
+        lone = multiple & (shapely.get_num_geometries(shapes) == 1)
         shapes[areas | lone] = shapely.point_on_surface(shapes[areas | lone])
         wrong = (dimensions >= 0) & (shapely.get_type_id(shapes) != shapely.GeometryType.POINT)
     else:

@@ -153,11 +153,11 @@ def table_from_cells(
     ]
     if delimiter:
         _refuse_long_rows(cells, kept, titles, file, delimiter)
-    body = [cells[index][: len(titles)] for index in kept]
+    body = [cells[index] for index in kept]
     with blamed_on(file, "path"):
         _refuse_area(len(body) * len(titles))
     values = np.full((len(body), len(titles)), None, dtype=object)
-    for number, column in enumerate(zip_longest(*body)):
+    for number, column in enumerate(islice(zip_longest(*body), len(titles))):
         values[:, number] = column
     frame = pd.DataFrame(values, columns=distinct_names(titles), dtype=object)
     return Table(frame, file, np.array(kept, dtype=int) + 1, source.decimal, delimiter)

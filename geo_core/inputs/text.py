@@ -51,6 +51,7 @@ def recognise_encoding(data: bytes) -> str:
 
 def _code_page(data: bytes) -> str:
     """Windows' code page, unless that of DOS or old Macs clearly gives more Nordic letters."""
+    data = data.translate(None, bytes(range(128)))
 
     def letters(encoding: str) -> list[int]:
         return [count for code in _NORDIC.encode(encoding) if (count := data.count(code))]

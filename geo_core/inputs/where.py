@@ -76,6 +76,8 @@ def words_in(where: str | None) -> list[str]:
 
 def as_text(cell: object) -> str:
     """A cell as its user sees it: a code that was stored as 272.0 is 272."""
+    if isinstance(cell, str):
+        return cell.strip()
     if isinstance(cell, bool | np.bool_):
         return str(cell).lower()
     if isinstance(cell, float | np.floating) and float(cell).is_integer():

@@ -186,7 +186,8 @@ def test_gml_reaches_gdal_without_links_or_sidecars(
     tmp_path, upload, write, read, confined, refused, monkeypatch
 ):
     text = (tmp_path / write("upload/a.gml", [POINT], name=["own"])).read_text()
-    link = f'<ogr:name xmlns:xlink="http://www.w3.org/1999/xlink" xlink:href="{tmp_path}/secret/s.txt#a">'
+    xlink = 'xmlns:xlink="http://www.w3.org/1999/xlink"'
+    link = f'<ogr:name {xlink} xlink:href="{tmp_path}/secret/s.txt#a">'
     write("upload/a.gml", text.replace("<ogr:name>", link))
     entity = f'<!DOCTYPE a [<!ENTITY e SYSTEM "{tmp_path}/secret/s.txt">]><ogr:FeatureCollection'
     write("upload/b.gml", text.replace("<ogr:FeatureCollection", entity).replace("own", "&e;"))

@@ -136,6 +136,15 @@ def test_a_count_that_repeats_on_each_polygon_of_a_place(write, people, context)
         people("a.gpkg", count_once_per="kind")
 
 
+def test_blocks_that_happen_to_hold_as_many_people_do_not_warn(write, people, context):
+    shapes = [shapely.box(X, Y + 200 * i, X + 100 + 20 * i, Y + 200 * i + 100) for i in range(4)]
+    night = [300, 300, 120, 120]
+    people(
+        write("a.geojson", shapes, day=[150, 150, 60, 61], night=night, flats=[140, 140, 55, 55])
+    )
+    assert not context.warnings
+
+
 def test_bad_counts_come_together(write, people):
     write("a.gpkg", [shapely.Point(X, Y)] * 2, day=[-1, 2], night=[1, None])
     with pytest.raises(InputError, match=r"(?s)row 1, column day.*row 2, column night"):

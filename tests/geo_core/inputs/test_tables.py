@@ -115,6 +115,7 @@ def test_raw_cells_keep_the_users_row_numbers(write, context):
         ("a.csv", "name\nÅmål\n".encode() + "Åmål\n".encode("cp1252"), "mixes encodings"),
         ("a.csv", b"PK\x03\x04\x00\x00\x01", "not a text table"),
         ("a.xlsx", "name,rate", "damaged"),
+        ("a.csv", "name;wkt\nA;CIRCULARSTRING (0 0, 1 1, 2 0)", "row 2: arcs"),
         ("a.xls", "", "Save it as .xlsx"),
     ],
 )

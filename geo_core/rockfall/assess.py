@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from geo_core.arrays import Ints
 from geo_core.context import Context
@@ -55,6 +56,8 @@ def assess(context: Context) -> Part:
     sites, places, section = read_sites(section, context)
     context.progress("Rockfall", 0.6)
     # In an order of their own, so that neither sums nor ties depend on that of the rows.
+    if places.points is not None:
+        sites[["x", "y"]] = shapely.bounds(places.points)[:, :2]
     inputs = sorted(set(sites) - {"km", "source_row"})
     sites = _ranked(sites.sort_values(["km", *inputs]), section, context)
     _warn_of_sites(sites, context)

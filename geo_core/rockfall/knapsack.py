@@ -4,7 +4,6 @@ Dynamic programming over a growing core, after Pisinger (Operations Research 45,
 by falling gain per cost until one does not fit is nearly right, so the search starts there and
 works outwards, trying each item the other way. It keeps only the sets that no other set beats on
 both cost and gain and that could still beat the best one found, and it ends when none is left.
-A general MILP solver takes minutes to prove as much for 100,000 items.
 """
 
 from collections.abc import Iterator

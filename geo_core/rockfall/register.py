@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from pathlib import PurePath
 from typing import Any
 
@@ -53,6 +53,7 @@ _TITLE_LABELS = {
     "loco_hauled": re.compile(r"(andel)?lok(?!al)"),
     "freight": re.compile(r"(andel)?gods"),
 }
+_UNIT = re.compile(r"[\[(].*[\])]|m[23²³]?|km/[th]|år|stk\.?|%")
 _SEARCHED_ROWS = 60
 
 
@@ -126,7 +127,7 @@ def _header_rows(cells: tables.Cells, named: set[str]) -> tuple[int, int]:
 
     def all_words(index: int) -> bool:
         row = [cell for cell in cells[index] if cell is not None] if index < len(cells) else []
-        return len(row) > 1 and not any(looks_like_number(cell) for cell in row)
+        return bool(row) and not any(looks_like_number(cell) for cell in row)
 
     best = max(range(min(len(cells), _SEARCHED_ROWS)), key=known, default=None)
     if best is None or not known(best):
@@ -134,10 +135,17 @@ def _header_rows(cells: tables.Cells, named: set[str]) -> tuple[int, int]:
         return best, best
     if best > 0 and all_words(best - 1) and known(best - 1) > 1:
         return best - 1, best
-    # A row of sites can lack plain numbers too, but then it has a km such as 471+276.
-    if all_words(best + 1) and not any(re.match(r"(km)?\W*\d+\+", str(c)) for c in cells[best + 1]):
+    if all_words(best + 1) and _goes_on(cells[best], cells[best + 1]):
         return best, best + 1
     return best, best
+
+
+def _goes_on(header: list[Any], row: list[Any]) -> bool:
+    """Whether a row of words is more header. It may also be a site: "471+276", "5-25", "remote"."""
+    pairs = [(above, str(cell)) for above, cell in zip_longest(header, row) if cell is not None]
+    if any(re.match(r"(?i)(km\W*)?\d+\s*\+|km\W*\d|point", cell) for _, cell in pairs):
+        return False
+    return any(above is None or _meaning(cell) or _UNIT.fullmatch(cell) for above, cell in pairs)
 
 
 def _times_by_position(

@@ -59,7 +59,10 @@ def place_rows(
     key: str,
     km_names: Sequence[str] = KM_NAMES,
 ) -> Places:
-    """A row with geometry stays where it is, and one without is put at its km."""
+    """A row with geometry stays where it is, and gets the km, side and offset that it lacks.
+
+    One without is put at its km.
+    """
     segments = None
     with Problems() as problems:
         with problems.gathered():
@@ -102,13 +105,13 @@ def place_rows(
         near = np.abs(left_m) <= within_m
         along_m = np.where(drawn, np.where(near, measured_m, np.nan), along_m)
         _warn(table, km, drawn & ~near, context, _OFF_TRACK.format(within_m))
-        offset_m = np.where(near, np.abs(left_m), offset_m)
+        offset_m = np.where(near & np.isnan(offset_m), np.abs(left_m), offset_m)
         if segments.has_km:
             measured_km = alignment.km_at(along_m).round(6)
             apart = near & (np.abs(km - measured_km) * 1000 > within_m)
             _warn(table, km, apart, context, _APART.format(within_m))
             km = np.where(np.isnan(km), measured_km, km)
-            beside = near & (offset_m > 0.001)
+            beside = near & (np.abs(left_m) > 0.001) & pd.isna(side)
             side = np.where(beside, np.where(left_m > 0, "left", "right"), side)
     segment = segments.at(along_m)
     rows = _rows(name, km, side, offset_m, segment, table.rows)
@@ -133,9 +136,10 @@ def _sideways(table: Table, section: AlongTrack, context: Context, key: str) -> 
                 aliases=("sida",),
             )
         offset_m = numbers(table, "offset_m", section.offset_m, context, key=key, default=np.nan)
-    if section.track and not table.has_geometry:
+    if section.track:
         cause = "an offset from the track needs a side: left or right"
-        if sideless := np.flatnonzero((offset_m > 0) & pd.isna(side)).tolist():
+        by_km = table.frame.geometry.isna().to_numpy() if table.has_geometry else True
+        if sideless := np.flatnonzero((offset_m > 0) & pd.isna(side) & by_km).tolist():
             raise InputError(table.problem(i, cause) for i in sideless)
     return side, offset_m
 

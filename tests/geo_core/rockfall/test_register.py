@@ -105,3 +105,11 @@ def test_a_plain_file_with_own_column_names_a_filter_and_coordinates(tmp_path):
     found = part.layers["rockfall_sites"]
     assert found[["km", "consequence_nok"]].values.tolist() == [[471.276, pytest.approx(2_307_700)]]
     assert found.to_crs(4326).geometry[0].y == pytest.approx(66.15)
+
+
+@pytest.mark.parametrize("km", ["471+276", "km 471,276"])
+def test_a_first_site_without_plain_numbers_is_not_taken_for_a_header(tmp_path, km):
+    (tmp_path / "sites.csv").write_text(f"km;volume_m3;kf1;\n{km};5-25;remote;note\n472;3;2;\n")
+    keys = {"speed_kmh": 90, "kf2": 2, "sight_m": 150, "return_period_years": 5}
+    part, _ = rockfall(tmp_path / "sites.csv", **keys)
+    assert part.layers["rockfall_sites"]["km"].tolist() == [471.276, 472]

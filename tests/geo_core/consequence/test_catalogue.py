@@ -118,7 +118,7 @@ def test_a_ditch_caps_the_pools_and_nothing_else(branches_of):
     ("name", "value", "key"),
     [
         ("weather.roughness_m", 0.03, "2.3/chlorine/limited/toxic"),
-        ("lethality.cutoff", 1e-5, "2.3/chlorine/full/toxic"),
+        ("lethality.cutoff", 1e-5, "2.3/ammonia/full/toxic"),
         ("cloud_explosion.congested_share", 1.0, "2.1/propane/full/cloud_explosion"),
         ("cargo.propane.load_kg", {"rail": 70_000, "road": 1000}, "2.1/propane/fireball"),
         ("pool_fire.emission", "heat_balance", "3/petrol/continuous/pool_fire"),

@@ -3,7 +3,7 @@
 from threading import Lock
 
 import numpy as np
-from scipy import fft
+from scipy import fft, sparse
 
 from geo_core.arrays import Floats
 from geo_core.geometry.grid import Grid
@@ -73,7 +73,7 @@ class Lattice:
         half = self.step_m / 2
         means = window_means(self.kernel.radii, np.maximum(radii - half, 0), radii + half)
         table = self.kernel.values
-        values = means @ table.reshape(len(table), -1)
+        values = sparse.csr_array(means) @ table.reshape(len(table), -1)
         values *= self.band.weight(radii).astype(np.float32)[:, None]
         return Kernel(radii, values.reshape(len(radii), *table.shape[1:]), self.kernel.edges)
 

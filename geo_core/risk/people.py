@@ -26,6 +26,20 @@ class People:
         by_day, by_night = day * indoor_day, night * indoor_night
         return cls(shapes, np.column_stack([day - by_day, by_day, night - by_night, by_night]))
 
+    def as_mixtures(self) -> tuple[Floats, Floats]:
+        """`mixtures[k, 4]` and `amounts[shape, k]`, whose product is `counts`, with k as small as
+        it easily gets. Each mixture costs the engine a pass, and most data needs one or two."""
+        for parts in ([slice(0, 4)], [slice(0, 2), slice(2, 4)]):
+            mixtures, amounts = np.zeros((len(parts), 4)), np.zeros((len(self), len(parts)))
+            for k, columns in enumerate(parts):
+                amounts[:, k] = self.counts[:, columns].sum(axis=1)
+                mixtures[k, columns] = self.counts[:, columns].sum(axis=0)
+            mixtures, amounts = mixtures[mixtures.any(axis=1)], amounts[:, mixtures.any(axis=1)]
+            mixtures = (mixtures / mixtures.sum(axis=1, keepdims=True)).round(12)
+            if np.allclose(amounts @ mixtures, self.counts, rtol=1e-8, atol=0):
+                return mixtures, amounts
+        return np.eye(4), self.counts
+
     def __len__(self) -> int:
         return len(self.shapes)
 

@@ -23,7 +23,7 @@ class TileWork:
     """Computes any one tile. Tiles are independent, so they can go to threads or other machines."""
 
     def __init__(self, hazards: Hazards, people: People, cell_m: float) -> None:
-        exposures, amounts = _exposures(people.counts)
+        exposures, amounts = people.as_mixtures()
         weights = np.zeros((1 + len(exposures), 5))
         weights[0, 0], weights[1:, 1:] = 1, exposures
         self.channels = Channels(hazards, weights, cell_m)
@@ -44,24 +44,6 @@ class TileWork:
             np.add.at(population.reshape(-1), cell, amounts[:, 0])
             np.add.at(deaths.reshape(-1), cell, (there.T * amounts)[:, 1:].sum(axis=1))
         return [v.astype(np.float32) if v.any() else None for v in (risk[0], population, deaths)]
-
-
-def _exposures(counts: Floats) -> tuple[Floats, Floats]:
-    """Write the four kinds of people as few mixtures of them, since each one costs an FFT."""
-    mixtures, amounts = [], []
-    for period in (slice(0, 2), slice(2, 4)):
-        present, totals = counts[:, period].sum(axis=1), counts[:, period].sum(axis=0)
-        if not totals.any():
-            continue
-        shares = totals / totals.sum()
-        alike = np.allclose(np.outer(present, shares), counts[:, period], rtol=1e-9, atol=1e-12)
-        for mixture, amount in (
-            [(shares, present)] if alike else zip(np.eye(2), counts[:, period].T, strict=True)
-        ):
-            mixtures.append(np.zeros(4))
-            mixtures[-1][period] = mixture
-            amounts.append(amount)
-    return np.reshape(mixtures, (-1, 4)), np.reshape(amounts, (len(amounts), len(counts))).T
 
 
 @dataclass(frozen=True)

@@ -41,7 +41,7 @@ def locate(nodes: Floats, at: Floats) -> tuple[np.ndarray, Floats]:
     return row, position - row
 
 
-def window_means(nodes: Floats, lows: Floats, highs: Floats) -> sparse.csr_array:
+def window_means(nodes: Floats, lows: Floats, highs: Floats) -> Floats:
     """Weights that give a table's exact mean over each window; past the last node it is 0."""
     first = np.searchsorted(nodes, lows, "right") - 1
     last = np.minimum(np.searchsorted(nodes, highs), len(nodes) - 1)
@@ -50,9 +50,10 @@ def window_means(nodes: Floats, lows: Floats, highs: Floats) -> sparse.csr_array
     low, high = np.maximum(lows[window], nodes[row]), np.minimum(highs[window], nodes[row + 1])
     outward = ((low + high) / 2 - nodes[row]) / (nodes[row + 1] - nodes[row])
     share = (high - low) / (highs - lows)[window]
-    weights = np.concatenate([share * (1 - outward), share * outward]).astype(np.float32)
-    places = np.tile(window, 2), np.concatenate([row, row + 1])
-    return sparse.csr_array((weights, places), shape=(len(lows), len(nodes)))
+    weights = np.zeros((len(lows), len(nodes)), np.float32)
+    weights[window, row] = share * (1 - outward)
+    weights[window, row + 1] += share * outward
+    return weights
 
 
 def ladder(scale_m: float, reach_m: float, step: float) -> Floats:

@@ -5,10 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from geo_core.arrays import Floats, Ints
-from geo_core.consequence.footprint import Kind
 from geo_core.risk.barriers import Shelter
 from geo_core.risk.societal.binning import people_around
-from geo_core.risk.societal.crowds import ROLES_BY_CASE, WITH_PLAN, WITHOUT_PLAN, Crowd, Role
+from geo_core.risk.societal.crowds import (
+    ROLES_BY_CASE,
+    WITH_PLAN,
+    WITHOUT_PLAN,
+    Crowd,
+    Exposure,
+    Role,
+)
 from geo_core.risk.societal.family import Family
 from geo_core.risk.societal.tally import Tally
 
@@ -24,7 +30,7 @@ def tally_accidents(
     frequency: Floats,
     stretch: Ints,
 ) -> None:
-    at_once = int(np.clip(VALUES_AT_ONCE / max(4 * family.cells, family.chances.size), 4, 256))
+    at_once = int(np.clip(VALUES_AT_ONCE / max(2 * family.cells, family.chances.size), 4, 256))
     for first in range(0, len(xy), at_once):
         batch = slice(first, first + at_once)
         spectra, outside = _spectra(family, shelter, crowds, xy[batch])
@@ -43,7 +49,7 @@ def _spectra(
     family: Family, shelter: Shelter, crowds: Sequence[Crowd], xy: Floats
 ) -> tuple[dict[Role, Floats], Floats]:
     """The deaths in each role, and the expected deaths per accident outside the grid."""
-    alike: dict[tuple[Role, tuple[tuple[Kind, float], ...]], Floats] = {}
+    alike: dict[tuple[Role, Exposure], Floats] = {}
     outside = np.zeros(len(xy))
     # A barrier's shadow needs bearings even where the footprints do not.
     bearings = 72 if shelter and family.bearings == 1 else family.bearings
@@ -56,12 +62,12 @@ def _spectra(
             people *= shadow[:, None]
             people = people if bearings == family.bearings else people.sum(axis=3, keepdims=True)
         if not crowd.in_grid and crowd.role != "replaced":
-            outside += family.expected_deaths(people, crowd.indoor_factors)
-        key = crowd.role, tuple(sorted(crowd.indoor_factors.items()))
+            outside += family.expected_deaths(people, crowd.exposure)
+        key = crowd.role, crowd.exposure
         alike[key] = alike[key] + people if key in alike else people
     spectra: dict[Role, Floats] = {}
-    for (role, factors), people in alike.items():
-        spectrum = family.death_spectrum(people, dict(factors))
+    for (role, exposure), people in alike.items():
+        spectrum = family.death_spectrum(people, exposure)
         spectra[role] = spectra[role] + spectrum if role in spectra else spectrum
     return spectra, outside
 

@@ -21,12 +21,13 @@ ROUNDING_PEOPLE = 1e-9
 def people_around(
     tree: PeopleTree, xy: Floats, radii: Floats, bearings: int, sharpness: float
 ) -> Floats | None:
-    """[accident, column of People.counts, ring, bearing]; None if no one is within the radii."""
+    """[accident, the tree's mixture, ring, bearing]; None if no one is within the radii."""
     spots, edges = tree.around(xy + NUDGE_M, radii[-1], sharpness)
     if not len(spots.accident) and not len(edges.accident):
         return None
     shape = len(xy), len(radii) - 1, bearings
-    people = np.zeros((len(xy), 4, *shape[1:]), np.float32)
+    mixtures = len(tree.mixtures)
+    people = np.zeros((len(xy), mixtures, *shape[1:]), np.float32)
     if len(edges.accident):
         _add_polygons(people, edges, tree.densities, radii)
     if len(spots.accident):
@@ -34,8 +35,10 @@ def people_around(
         ring = np.searchsorted(radii, np.sqrt(east * east + north * north), "right") - 1
         bearing = np.floor(np.arctan2(east, north) * (bearings / (2 * np.pi))).astype(np.intp)
         within = np.flatnonzero(ring < shape[1])
-        cell = ((spots.accident * 4 * shape[1] + ring) * bearings + bearing % bearings)[within]
-        for column in range(4):
+        cell = ((spots.accident * mixtures * shape[1] + ring) * bearings + bearing % bearings)[
+            within
+        ]
+        for column in range(mixtures):
             counts = spots.counts[:, column][within].astype(np.float32)
             np.add.at(people.reshape(-1), cell + column * shape[1] * bearings, counts)
     return people

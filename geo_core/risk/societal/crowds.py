@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from geo_core.consequence.footprint import Kind
 from geo_core.risk.people import People
@@ -12,6 +12,13 @@ from geo_core.risk.societal.people_tree import PeopleTree
 Role = Literal["existing", "planned", "replaced"]
 WITH_PLAN, WITHOUT_PLAN = 0, 1
 ROLES_BY_CASE: tuple[tuple[Role, ...], ...] = (("existing", "planned"), ("existing", "replaced"))
+
+
+class Exposure(NamedTuple):
+    """How a crowd's people are spread over day and night, in and out, and how well protected."""
+
+    mixtures: tuple[tuple[float, ...], ...]
+    indoor_factors: tuple[tuple[Kind, float], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,3 +36,8 @@ class Crowd:
     @cached_property
     def tree(self) -> PeopleTree:
         return PeopleTree(self.people)
+
+    @cached_property
+    def exposure(self) -> Exposure:
+        mixtures = tuple(map(tuple, self.tree.mixtures.tolist()))
+        return Exposure(mixtures, tuple(sorted(self.indoor_factors.items())))

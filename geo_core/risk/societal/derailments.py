@@ -55,7 +55,8 @@ def tally_derailments(
         if people is None:
             continue
         indoors = group.indoor_lethality * crowd.indoor_factors.get("derailment", 1)
-        killed = people[:, ::2] * group.outdoor_lethality + people[:, 1::2] * indoors
+        by_period = crowd.tree.mixtures.reshape(-1, 2, 2) @ [group.outdoor_lethality, indoors]
+        killed = np.einsum("smlk,mp->splk", people, by_period)
         killed *= on_track[:, None, None, None]
         if shadow is not None:
             killed = np.cumsum(np.diff(killed, prepend=0) * shadow[:, None], axis=3)
@@ -95,11 +96,11 @@ def _shadow(track: DerailmentField, slices: Pieces, depths: Floats) -> Floats | 
 
 
 def _within_depths(tree: PeopleTree, slices: Pieces, depths: Floats) -> Floats | None:
-    """[slice, column of People.counts, side, depth]: people no further than that from the track."""
+    """[slice, the tree's mixture, side, depth]: people no further than that from the track."""
     spots, edges = tree.around(slices.middle, depths[-1] + slices.length.max() / 2, np.inf)
     if not len(spots.accident) and not len(edges.accident):
         return None
-    people = np.zeros((len(slices), 4, 2, len(depths)))
+    people = np.zeros((len(slices), len(tree.mixtures), 2, len(depths)))
     _add_spots(people, spots, slices, depths)
     _add_polygons(people, edges, tree.densities, slices, depths)
     return np.maximum(people, 0)

@@ -1,8 +1,9 @@
 """Footprints of like size and shape, and their deaths for every wind direction in one product."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
@@ -10,8 +11,11 @@ from scipy import fft
 from geo_core.arrays import Floats, Ints
 from geo_core.consequence.footprint import Footprint, Kind
 from geo_core.risk import tables
+from geo_core.risk.societal.crowds import Exposure
+from geo_core.risk.tables import INDOOR, OUTDOOR
 
 SIZES_M = (40, 160, 640)  # the reaches that part one family from the next
+MOST_EXPOSURES = 4  # whose weights are kept; a redrawn plan brings a new one each time
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,46 +100,49 @@ class Family:
 
     @cached_property
     def _spectra(self) -> Floats:
-        """[harmonic, outdoors or indoors, ring, member]: real, since footprints are symmetric."""
+        """[member, outdoors or indoors, ring, harmonic]: real, since footprints are symmetric."""
         spectra = []
         for member in self.members:
             table = tables.tabulate(member.footprint)
             means = tables.window_means(table.radii, self.radii[:-1], self.radii[1:])
             # Weighted by radius, since the outer part of a ring holds more ground.
-            means = means * table.radii.astype(np.float32)
-            rings = means @ table.values.reshape(len(table.radii), -1)
-            rings /= ((self.radii[:-1] + self.radii[1:]) / 2)[:, None]
-            half = rings.reshape(len(rings), 3, -1)[:, tables.OUTDOOR :]
+            means *= table.radii / ((self.radii[:-1] + self.radii[1:]) / 2)[:, None]
+            half = np.stack([means @ table.values[:, OUTDOOR], means @ table.values[:, INDOOR]])
             half = tables.rebin(half, max(1, self.bearings // 2))
             spectra.append(half if self.bearings == 1 else fft.dct(half))
-        return np.ascontiguousarray(np.array(spectra, np.float32).transpose(3, 2, 1, 0))
+        return np.array(spectra)
 
     @cached_property
-    def _matrices(self) -> dict[tuple[tuple[Kind, float], ...], list[Floats]]:
+    def _weights(self) -> dict[Exposure, "_Weights"]:
         return {}
 
-    def _by_period(self, indoor_factors: Mapping[Kind, float]) -> list[Floats]:
-        """For day and night: [harmonic, outdoor rings then indoor rings, outcome]."""
-        key = tuple(sorted(indoor_factors.items()))
-        if key not in self._matrices:
-            spectra = self._spectra.copy()
-            spectra[:, 1] *= [indoor_factors.get(member.kind, 1) for member in self.members]
-            flat = spectra.reshape(len(spectra), -1, len(self.members))
-            self._matrices[key] = [np.ascontiguousarray(flat[:, :, kept]) for kept in self.periods]
-        return self._matrices[key]
+    def _weights_for(self, exposure: Exposure) -> "_Weights":
+        if (known := self._weights.get(exposure)) is not None:
+            return known
+        factors = dict(exposure.indoor_factors)
+        member = np.concatenate(self.periods)
+        period = np.repeat([0, 1], list(map(len, self.periods)))
+        # [outcome, mixture, outdoors or indoors]
+        present = np.array(exposure.mixtures).reshape(-1, 2, 2)[:, period].transpose(1, 0, 2).copy()
+        present[:, :, 1] *= np.array([factors.get(m.kind, 1) for m in self.members])[member, None]
+        harmonics = self._spectra.shape[3]
+        spectra = self._spectra[member].reshape(len(member), 2, -1)
+        by_outcome = (present.astype(np.float32) @ spectra).reshape(len(member), -1, harmonics)
+        matrix = np.ascontiguousarray(by_outcome.T)
+        rose = fft.rfft(self.chances)[:, :harmonics].T.astype(np.complex64, order="C")
+        waves = (matrix @ rose[:, :, None].view(np.float32)).view(np.complex64)[:, :, 0].T
+        mean = fft.irfft(waves / self._half_bin, self.bearings) if harmonics > 1 else waves.real
+        if len(self._weights) > MOST_EXPOSURES:
+            self._weights.clear()
+        self._weights[exposure] = weights = _Weights(matrix, mean.ravel())
+        return weights
 
-    def death_spectrum(self, people: Floats, indoor_factors: Mapping[Kind, float]) -> Floats:
+    def death_spectrum(self, people: Floats, exposure: Exposure) -> Floats:
         """Deaths in a form that adds up over crowds; `deaths` unpacks it."""
-        accidents, harmonics = len(people), len(self._spectra)
-        rows = people.reshape(accidents, 2, -1, self.bearings)
-        if self.bearings == 1:
-            parts = rows.transpose(1, 3, 0, 2)
-        else:
-            waves = fft.rfft(rows).view(np.float32)[..., : 2 * harmonics]
-            parts = np.ascontiguousarray(waves.transpose(1, 3, 0, 2))
-        parts = parts.reshape(2, harmonics, -1, rows.shape[2])
-        matrices = self._by_period(indoor_factors)
-        return np.concatenate([parts[period] @ matrices[period] for period in (0, 1)], axis=2)
+        matrix = self._weights_for(exposure).matrix
+        rows = people.reshape(-1, self.bearings)
+        parts = rows.T if self.bearings == 1 else _harmonics(self.bearings) @ rows.T
+        return parts.reshape(len(matrix), -1, matrix.shape[1]) @ matrix
 
     def deaths(self, spectrum: Floats) -> Floats:
         """[accident, outcome, direction that the wind blows towards]"""
@@ -156,22 +163,18 @@ class Family:
             np.complex64
         )
 
-    def expected_deaths(self, people: Floats, indoor_factors: Mapping[Kind, float]) -> Floats:
+    def expected_deaths(self, people: Floats, exposure: Exposure) -> Floats:
         """Per accident, without going through the directions."""
-        key = tuple(sorted(indoor_factors.items()))
-        if key not in self._means:
-            chances = np.split(self.chances, [len(self.periods[0])])
-            means = []
-            for matrix, chance in zip(self._by_period(indoor_factors), chances, strict=True):
-                rose = fft.rfft(chance)[:, : len(matrix)]
-                waves = np.einsum("hro,oh->rh", matrix, rose)
-                lone = self.bearings == 1
-                means.append(
-                    waves.real if lone else fft.irfft(waves / self._half_bin, self.bearings)
-                )
-            self._means[key] = np.array(means, np.float32).ravel()
-        return people.reshape(len(people), -1) @ self._means[key]
+        return people.reshape(len(people), -1) @ self._weights_for(exposure).mean
 
-    @cached_property
-    def _means(self) -> dict[tuple[tuple[Kind, float], ...], Floats]:
-        return {}
+
+class _Weights(NamedTuple):
+    matrix: Floats  # [harmonic, mixture and ring, outcome]
+    mean: Floats  # expected deaths per person, by mixture, ring and bearing
+
+
+@lru_cache
+def _harmonics(bearings: int) -> Floats:
+    """The Fourier transform as a matrix: at these sizes as fast as an FFT, and already transposed."""
+    waves = fft.rfft(np.eye(bearings)).view(float)[:, :bearings]
+    return np.ascontiguousarray(waves.T, np.float32)

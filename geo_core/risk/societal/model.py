@@ -152,12 +152,16 @@ class SocietalModel:
                         rivals.setdefault(key, []).append(
                             (source, index, rows[stake > 0], stake[stake > 0])
                         )
-        fine = kilometre or math.fsum(
-            _fewest(family, stretches.length_m[rows]).sum() * _effort(family)
-            for entries in rivals.values()
-            for source, index, rows, _ in entries
-            for family in [self._families[source][index][1]]
-        ) <= FINE_EFFORT
+        fine = (
+            kilometre
+            or math.fsum(
+                _fewest(family, stretches.length_m[rows]).sum() * _effort(family)
+                for entries in rivals.values()
+                for source, index, rows, _ in entries
+                for family in [self._families[source][index][1]]
+            )
+            <= FINE_EFFORT
+        )
         effort = EFFORT / max(len(rivals), 1) / (3 if kilometre else 1)
         tasks = []
         for entries in rivals.values():

@@ -7,7 +7,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from geo_core.arrays import Floats, Ints, expand
+from geo_core.arrays import Floats, Ints, Shapes, expand
 from geo_core.risk import outlines
 from geo_core.risk.people import People
 
@@ -20,7 +20,7 @@ class Spots(NamedTuple):
 
     accident: Ints
     offset: Floats  # [spot, xy]
-    counts: Floats  # [spot, the columns of People.counts]
+    counts: Floats  # [spot, each of the tree's mixtures]
     item: Ints  # the first of the tree's points and polygons that it stands for
 
 
@@ -53,15 +53,15 @@ class PeopleTree:
         # The further keys make the tree the same whatever the rows' order.
         order = np.lexsort((*people.counts.T, *centre.T, along_curve))
         people, centre = people[order], centre[order]
+        self.mixtures, amounts = people.as_mixtures()
         box = shapely.bounds(people.shapes)
-        self.levels = [_level(box[:, :2], box[:, 2:], centre, people.counts)]
+        self.levels = [_level(box[:, :2], box[:, 2:], centre, amounts)]
         while len(self.levels[-1].size) > BRANCHES:
             self.levels.append(_parents(self.levels[-1]))
-        self._store_outlines(people)
+        self._store_outlines(people.shapes.copy(), amounts)
 
-    def _store_outlines(self, people: People) -> None:
+    def _store_outlines(self, shapes: Shapes, amounts: Floats) -> None:
         starts, ends, numbers, densities = [], [], [], []
-        shapes = people.shapes.copy()
         detailed = shapely.get_num_coordinates(shapes) > 6
         for detail in DETAILS_M:
             if detail:
@@ -71,11 +71,11 @@ class PeopleTree:
             ends.append(end)
             numbers.append(np.bincount(owner, minlength=len(shapes)))
             area = shapely.area(shapes)
-            densities.append(people.counts / np.where(area > 0, area, np.inf)[:, None])
+            densities.append(amounts / np.where(area > 0, area, np.inf)[:, None])
         self._start, self._end = np.vstack(starts), np.vstack(ends)
         self._edge_count = np.concatenate(numbers)
         self._first_edge = np.cumsum(self._edge_count) - self._edge_count
-        self.densities = np.ascontiguousarray(np.vstack(densities).T)  # [column, outline]
+        self.densities = np.ascontiguousarray(np.vstack(densities).T)  # [mixture, outline]
 
     def around(self, xy: Floats, reach_m: float, sharpness: float) -> tuple[Spots, Edges]:
         """Everyone within reach. What is `sharpness` times further off than wide becomes a spot."""

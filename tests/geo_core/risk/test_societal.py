@@ -35,7 +35,7 @@ def star(seed, vertices=150):
 def test_people_by_ring_and_bearing_match_polygon_intersections(seed):
     polygon, radii = star(seed), np.array([0, 7, 40, 90, 150])
     tree = PeopleTree(scenes.people([polygon], [polygon.area, 0, 0, 2 * polygon.area]))
-    found = people_around(tree, ORIGIN[None], radii, 6, np.inf)[0]
+    found = np.tensordot(tree.mixtures.T, people_around(tree, ORIGIN[None], radii, 6, np.inf)[0], 1)
     for ring, bearing in np.ndindex(4, 6):
         angle = np.radians(np.linspace(60 * bearing, 60 * bearing + 60, 600))
         arc = np.column_stack([np.sin(angle), np.cos(angle)])

@@ -10,26 +10,35 @@ import numpy as np
 import pandas as pd
 
 from geo_core.arrays import Floats, Ints
+from geo_core.errors import InputError, Problem
 from geo_core.parameters import Parameters
 from geo_core.study.rockfall import RockfallSection
 
 PARTS = ("damage", "clearing", "persons", "delay", "environment", "reputation")
 
 
+def _limits(name: str, parameters: Parameters) -> list[float]:
+    """Limits between classes, which a study's own must keep in order."""
+    limits = parameters[name]
+    if any(low >= high for low, high in pairwise(limits)):
+        raise InputError(Problem("the values must rise", key=f'parameters."{name}"'))
+    return limits
+
+
 def volume_class_names(parameters: Parameters) -> list[str]:
-    limits = parameters["rockfall.volume_limits_m3"]
+    limits = _limits("rockfall.volume_limits_m3", parameters)
     between = [f"{low:g}-{high:g}" for low, high in pairwise(limits)]
     return [f"<{limits[0]:g}", *between, f">{limits[-1]:g}"]
 
 
 def volume_class(volume_m3: Floats, parameters: Parameters) -> Ints:
     """A volume on a limit is in the larger class, but the top class is strictly above its own."""
-    limits = parameters["rockfall.volume_limits_m3"]
+    limits = _limits("rockfall.volume_limits_m3", parameters)
     return np.searchsorted(limits[:-1], volume_m3, side="right") + (volume_m3 > limits[-1])
 
 
 def speed_steps_kmh(section: RockfallSection, parameters: Parameters) -> list[float]:
-    return parameters[f"rockfall.edition_{section.edition}.speed_steps_kmh"]
+    return _limits(f"rockfall.edition_{section.edition}.speed_steps_kmh", parameters)
 
 
 def consequences(
@@ -54,7 +63,7 @@ def consequences(
     kf3 = sum(weights[train] * share for train, share in section.traffic)
     step = np.searchsorted(speed_steps_kmh(section, parameters)[:-1], speed_kmh)
     kf4 = np.asarray(parameters["rockfall.kf4"], dtype=float)[step]
-    sight = np.searchsorted(parameters["rockfall.sight_limits_m"], sites["sight_m"])
+    sight = np.searchsorted(_limits("rockfall.sight_limits_m", parameters), sites["sight_m"])
     kf5 = np.asarray(parameters["rockfall.kf5"], dtype=float)[sight]
 
     low_speed = parameters["rockfall.low_speed_kmh"]

@@ -200,6 +200,11 @@ def test_all_bad_cells_are_named_together():
         (sites(), {"traffic": None}, "rockfall.traffic"),
         (sites(), {"traffic": {"freight": 0.5}}, "sum to 0.5"),
         (sites(), {"kf1": "far"}, "rockfall.kf1"),
+        (
+            sites(),
+            {"parameters": {"rockfall.sight_limits_m": {"value": [300, 100], "reason": "test"}}},
+            "the values must rise",
+        ),
     ],
 )
 def test_bad_input_is_refused(rows, keys, words):

@@ -110,3 +110,11 @@ def write_plain_pages(result, folder, step):
     """Stands in for the report and the map, which need a whole summary and have their own tests."""
     for name in ("report.html", "map.html"):
         (folder / name).write_text(f"{name} of {result.summary['name']}", encoding="utf-8")
+
+
+def contents(folder):
+    """Every file's bytes, and None for each folder, hidden ones included."""
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() if path.is_file() else None
+        for path in folder.rglob("*")
+    }

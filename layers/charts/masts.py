@@ -1,7 +1,10 @@
 """Masts: the schedule of reinvestment, failure curves, and when a project is best renewed."""
 
+from typing import Any
+
 import numpy as np
 
+from geo_core.arrays import Floats
 from geo_core.masts.summary import MastsSummary, ProjectRecord
 from layers.catalogue import SERIES_COLOURS, VERDICT
 from layers.charts.chart import DASHES, INK, Chart, Sheet
@@ -21,20 +24,22 @@ def schedule_chart(masts: MastsSummary, words: Words) -> Chart:
         largest = max(spending.max(), free.max(), *(budget or ()))
         size, unit = money_unit(largest, words)
         axes = sheet.axes(words("masts.year"), words("masts.chart_spending", unit=unit))
-        bars = axes.bar(years, spending / size, width=0.75, color=SERIES_COLOURS[0])
-        entries = [(bars, words("masts.scheduled_spending"))]
-        if safety.any():
-            paid = np.flatnonzero(safety)
-            part = axes.bar(
-                np.array(years)[paid], safety[paid] / size, 0.75, color=SERIES_COLOURS[1]
+        shift, width = (0.2, 0.4) if budget else (0, 0.75)
+
+        def bars(amounts: Floats, offset: float, colour: str) -> Any:
+            paid = np.flatnonzero(amounts)
+            return axes.bar(
+                np.array(years)[paid] + offset, amounts[paid] / size, width, color=colour
             )
-            entries.append((part, words("masts.of_which_safety")))
+
+        entries = [(bars(spending, shift, SERIES_COLOURS[0]), words("masts.scheduled_spending"))]
+        if safety.any():
+            entries.append((bars(safety, shift, SERIES_COLOURS[1]), words("masts.of_which_safety")))
         if budget:
-            edges = np.arange(years[0] - 0.5, years[-1] + 1)
-            outline = axes.stairs(free / size, edges, color=INK, linewidth=0.9, linestyle=DASHES[2])
-            red = VERDICT.colour("intolerable")
+            edges, red = np.arange(years[0] - 0.5, years[-1] + 1), VERDICT.colour("intolerable")
             limit = axes.stairs(np.array(budget) / size, edges, baseline=None, color=red, lw=1.3)
-            entries += [(outline, words("masts.without_budget")), (limit, words("masts.budget"))]
+            unlimited = bars(free, -shift, "#b4bcc4")
+            entries += [(unlimited, words("masts.without_budget")), (limit, words("masts.budget"))]
         year_axis(axes, years)
         axes.grid(False, axis="x")
         linear_axis(axes.yaxis, 0, 1.06 * largest / size, words)
@@ -77,6 +82,9 @@ def renewal_chart(masts: MastsSummary, project: ProjectRecord, words: Words) -> 
             project["do_nothing_nok"] / size, color=INK, linewidth=1, linestyle=DASHES[1]
         )
         entries = [(whole, words("masts.renewed_whole")), (nothing, words("mast_plan.do_nothing"))]
+        if (latest := project["latest_year"]) is not None and latest < years[-1]:
+            late = axes.axvspan(latest + 0.5, years[-1] + 1, color=INK, alpha=0.07, linewidth=0)
+            entries.append((late, words("masts.too_late")))
         if project["best_year"] is not None:
             at = project["best_year"], project["best_nok"] / size
             mark = axes.plot(*at, "o", color=SERIES_COLOURS[5], markersize=6)[0]

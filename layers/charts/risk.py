@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
+from geo_core.consequence.footprint import Kind
 from geo_core.summary import CriteriaRecord, Curve, Kilometre, Profile, SocietalLines
 from layers.catalogue import SERIES_COLOURS, VERDICT
 from layers.charts.chart import DASHES, INK, MUTED, Chart, Sheet
@@ -13,6 +14,7 @@ from layers.charts.scales import decades, linear_axis, log, log_axis
 from layers.wording import Words
 
 MOST_DECADES = 8
+SHORTEST_PROFILE_M = 300
 LINEAR_PROFILE_M = 500  # a longer profile is compressed, so that its first metres can be read
 _COMPRESSED_TICKS_M = (0, 30, 150, 500, 1000, 2000, 5000, 10000, 20000)
 _BAND = {"color": SERIES_COLOURS[0], "alpha": 0.18, "linewidth": 0}
@@ -83,15 +85,16 @@ def _fn_extent(
     # Criteria begin at one death. Fractions are shown only if that is all there is.
     first = 0 if any(n > 1 for n, _ in points) or not points else -2
     shown = [(n, f) for n, f in points if n >= 10.0**first]
-    frequencies = [f for _, f in shown] + list(band["p95"] if band else ())
+    # Each curve's start and the criteria are always in view; a long tail is cut.
+    needed = [max((f for n, f in curve if n >= 10.0**first), default=0) / 2 for curve in curves]
+    needed += [2 * max(needed, default=0), *(band["p95"][:1] if band else ())]
     last = 2
     if lines:
         start = lines["from_n"] ** lines["slope"]
-        frequencies += [lines["intolerable"] * start * 2, lines["acceptable"] * start / 500]
+        needed += [lines["intolerable"] * start * 2, lines["acceptable"] * start / 500]
         last = max(last, math.ceil(math.log10(lines["from_n"])) + 1)
-    bottom, top = decades(frequencies, (-10, -4))
-    lowest = [f for f in frequencies[-1:] if lines]
-    bottom = max(bottom, min(top - MOST_DECADES, decades(lowest, (0, 1))[0]))
+    bottom, top = decades(needed, (-10, -4))
+    bottom = min(bottom, max(top - MOST_DECADES, decades((f for _, f in shown), (0, 1))[0]))
     last = max(last, decades((n for n, f in shown if f >= 10.0**bottom), (0, 1))[1])
     return first, last, bottom, top
 
@@ -130,8 +133,9 @@ def profile_chart(profile: Profile, criteria: CriteriaRecord, *, language: str =
         bottom = decades(limits, (-7, -5))[0] - 2
         upper = [p for side in sides for p in side.get("band", {}).get("p95", ())]
         top = decades([highest.max(), *upper, *(2 * limit for limit in limits)], (-9, -4))[1]
-        visible = np.flatnonzero(highest >= 10.0**bottom)
-        reach_m = min(distance_m[-1], max([150, *(1.1 * distance_m[visible[-1:]])]))
+        met_m = [limit["distance_m"] for side in sides for limit in side["limits"]]
+        farthest_m = max((distance_m[-1] if at is None else at for at in met_m), default=0)
+        reach_m = min(distance_m[-1], max(SHORTEST_PROFILE_M, 1.5 * farthest_m))
         compressed = reach_m > LINEAR_PROFILE_M
         place = np.sqrt(distance_m) if compressed else distance_m
 
@@ -141,14 +145,14 @@ def profile_chart(profile: Profile, criteria: CriteriaRecord, *, language: str =
             top_mm=6,
         )
         entries: dict[str, Any] = {}
-        kinds = sorted({kind for side in sides for kind in side["by_kind"]})
+        kinds = list(dict.fromkeys([*get_args(Kind), *(k for s in sides for k in s["by_kind"])]))
         for side in sides:
             left = side["side"] == "left"
             x = -place if left else place
             total = axes.plot(x, log(side["individual_risk"]), color=INK, linewidth=1.8, zorder=4)
             entries[words("chart.all_scenarios")] = total[0]
             for kind, risk in side["by_kind"].items():
-                if max(risk, default=0) > 10.0**bottom:
+                if (np.asarray(risk)[distance_m <= reach_m] > 10.0**bottom).any():
                     style = _series(kinds.index(kind)) | {"linewidth": 1.1}
                     entries[words.term("kind", kind)] = axes.plot(x, log(risk), **style)[0]
             if band := side.get("band"):
@@ -188,6 +192,6 @@ def _compressed_axis(axes: Any, reach_m: float, words: Words, width_mm: float) -
 
 def _series(position: int) -> dict[str, Any]:
     return {
-        "color": SERIES_COLOURS[position % len(SERIES_COLOURS)],
+        "color": SERIES_COLOURS[position % (len(SERIES_COLOURS) - 1)],  # black is for totals
         "linestyle": DASHES[position % len(DASHES)],
     }

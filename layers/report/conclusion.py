@@ -7,7 +7,7 @@ from layers.catalogue import VERDICT
 from layers.report import masts, rockfall, signalling
 from layers.report.blocks import Block, Finding, Point, Points, Section, Text
 from layers.wording import Words
-from layers.wording.cells import shortened
+from layers.wording.cells import shortened, uncapitalised
 from layers.wording.standing import area_standing, plan_standing, societal_standing
 
 
@@ -49,7 +49,7 @@ def _finding(summary: Summary, words: Words) -> Finding:
 
 
 def _names(names: list[str], words: Words) -> str:
-    return words.listing(shortened(name, 60) for name in names)
+    return words.listing(words("word.quoted", text=shortened(name, 60)) for name in names)
 
 
 def _individual(summary: Summary, words: Words) -> Iterator[Point]:
@@ -68,13 +68,13 @@ def _individual(summary: Summary, words: Words) -> Iterator[Point]:
         text = words(
             "conclusion.highest",
             risk=words.risk(risk, (limits["acceptable"], limits["intolerable"])),
-            name=shortened(worst["name"], 60),
+            name=_names([worst["name"]], words),
             years=words.years_between(risk),
         )
         for cause in worst["contributors"][:1]:
             text += " " + words(
                 "conclusion.cause",
-                kind=words.term("kind", cause["kind"]).lower(),
+                kind=uncapitalised(words.term("kind", cause["kind"])),
                 route=shortened(cause["route"], 60),
                 share=words.percent(cause["share"]),
             )
@@ -91,13 +91,16 @@ def _societal(summary: Summary, words: Words) -> Iterator[Point]:
     else:
         if beside := societal["plan_kilometre"]:
             yield Point(_kilometre("plan", beside, words), "societal")
-        if worst := societal["worst_kilometre"]:
+        if beside and societal["worst_kilometre"] == beside:
+            yield Point(words("conclusion.plan_is_worst"), "societal")
+        elif worst := societal["worst_kilometre"]:
             yield Point(_kilometre("worst", worst, words), "societal")
     if pll := societal["pll_per_year"]:
         text = words("conclusion.pll", pll=words.deaths(pll))
         if summary["plan_areas"]:
-            without = words.risk(societal["pll_without_plan_per_year"])
-            text += " " + words("conclusion.pll_without", pll=without)
+            added = pll - societal["pll_without_plan_per_year"]
+            key = "conclusion.plan_removes" if added < 0 else "conclusion.plan_adds"
+            text += " " + words(key, pll=words.risk(abs(added)))
         yield Point(text, "societal")
 
 
@@ -130,13 +133,12 @@ def _alternatives(summary: Summary, words: Words) -> Iterator[Point]:
 
 def _caveats(summary: Summary, words: Words) -> Iterator[Point]:
     if uncertainty := summary["uncertainty"]:
-        changing = [
-            verdict["name"] or words("uncertainty.societal_inline")
-            for verdict in uncertainty["verdicts"]
-            if verdict["changes"]
-        ]
-        if changing:
-            yield Point(words("caveat.changes", names=_names(changing, words)), "uncertainty")
+        changing = [verdict["name"] for verdict in uncertainty["verdicts"] if verdict["changes"]]
+        if areas_changing := [name for name in changing if name is not None]:
+            yield Point(words("caveat.changes", names=_names(areas_changing, words)), "uncertainty")
+        if None in changing:
+            names = words("conclusion.cause_societal")
+            yield Point(words("caveat.changes", names=names), "uncertainty")
     if invented := [route["name"] for route in summary["routes"] if route["goods_illustrative"]]:
         yield Point(words("caveat.illustrative", names=_names(invented, words)), "routes")
     areas = summary["plan_areas"]

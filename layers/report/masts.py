@@ -23,7 +23,7 @@ from layers.report.blocks import (
     text_column,
 )
 from layers.wording import MISSING, Words
-from layers.wording.cells import shortened
+from layers.wording.cells import observation_writer, shortened
 
 PROJECTS_IN_DETAIL = 3
 
@@ -38,6 +38,11 @@ def findings(record: MastsSummary, words: Words) -> list[Block]:
         best=words.money(record["best_nok"]),
     )
     points = []
+    cap = record["max_failure_probability"]
+    idle = [plan for p in record["projects"] for plan in p["plans"] if plan["kind"] == "do_nothing"]
+    broken = cap is not None and any(plan["max_failure_probability"] > cap for plan in idle)
+    if broken and record["do_nothing_nok"] < record["best_nok"]:
+        points.append(words("masts.cap_finding", cap=words.percent(cap)))
     if schedule["budget_nok"]:
         points.append(
             words(
@@ -173,11 +178,12 @@ def _schedule(result: Result, record: MastsSummary, words: Words) -> list[Block]
 def _condition(result: Result, record: MastsSummary, words: Words) -> list[Block]:
     layers = {"mast_segments": "", "masts": "failure_probability_5y"}
     blocks = plan_view.figure(result, layers, words("masts.map"), words)
+    named = observation_writer(record)
     columns = [
         number_column(words("column.rank"), "rank", str),
         text_column(words("masts.mast"), "mast_id"),
         text_column(words("masts.project"), "project"),
-        layer_column("masts", "observations", words, "text"),
+        Column(words("masts.observation"), lambda mast: named(mast["observations"]), "text"),
         *(
             number_column(
                 words(f"masts.within_{span}"), f"failure_probability_{span}", words.percent

@@ -1,5 +1,6 @@
 """Risk to those who live and work beside the routes: plan areas, distances and F/N curves."""
 
+import math
 from typing import Any
 
 from geo_core.result import Result
@@ -25,6 +26,7 @@ from layers.wording.standing import area_standing, societal_standing
 
 MOST_PROFILES = 4
 MOST_AREAS = 200
+MOST_KILOMETRES = 10
 _SEVERITY = ("intolerable", "alarp")
 
 
@@ -126,11 +128,17 @@ def distances(result: Result, words: Words) -> Section | None:
     levels = sorted({limit["level"] for p in profiles for s in p["sides"] for limit in s["limits"]})
 
     def distance(level: float) -> Column:
-        def cell(side: Any) -> str:
+        def cell(side: Any) -> Cell:
             found = [limit["distance_m"] for limit in side["limits"] if limit["level"] == level]
             if found and found[0] is None:
                 return f"> {words.number(side['profile']['distance_m'][-1])}"
-            return words.number(found[0]) if found else MISSING
+            if not found:
+                return MISSING
+            risks = zip(side["profile"]["distance_m"], side["individual_risk"], strict=True)
+            again = [metres for metres, risk in risks if metres > found[0] and risk >= level]
+            remark = words("distances.again", metres=words.number(again[0])) if again else ""
+            # Rounded up, so that a building placed by this figure is on the right side of it.
+            return Noted(words.number(math.ceil(found[0])), remark)
 
         return Column(words("distances.below", level=words.level(level)), cell)
 
@@ -180,7 +188,7 @@ def societal(result: Result, words: Words) -> Section | None:
     blocks: list[Block] = [Text(f"{words('societal.intro')} {judged}"), *_cases(summary, words)]
     beside, worst = record["plan_kilometre"], record["worst_kilometre"]
     band = summary["uncertainty"]["fn_band"] if summary["uncertainty"] else None
-    for key, kilometre in (("plan", beside), ("worst", worst)):
+    for key, kilometre in (("plan", beside), ("worst", None if worst == beside else worst)):
         if kilometre:
             chart = fn_chart(kilometre, lines, language=words.language, band=band)
             blocks.append(
@@ -200,7 +208,12 @@ def societal(result: Result, words: Words) -> Section | None:
         columns.append(number_column(words("column.ratio"), "criterion_ratio", words.significant))
     note = words("societal.ratio_note") if lines else ""
     blocks += table(
-        words, words("societal.ranking"), record["worst_kilometres"], columns, note=note
+        words,
+        words("societal.ranking"),
+        record["worst_kilometres"],
+        columns,
+        at_most=MOST_KILOMETRES,
+        note=note,
     )
     return Section(
         "societal",
@@ -243,7 +256,10 @@ def _cases(summary: Summary, words: Words) -> list[Block]:
             return badge(societal_standing(row[case]), words) if "fn" in row[case] else MISSING
 
         return [
-            Column(words("column.pll") + suffix, lambda row: words.risk(row[case]["pll_per_year"])),
+            Column(
+                words("column.pll") + suffix,
+                lambda row: words.risk(row[case]["pll_per_year"], digits=3),
+            ),
             Column(words("column.verdict") + suffix, verdict, "text"),
         ]
 

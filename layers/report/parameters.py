@@ -68,9 +68,10 @@ def parameters(result: Result, words: Words) -> Section | None:
 def _exactly(value: Any, words: Words) -> str:
     """With all its digits, since a reviewer checks it against its source."""
     if isinstance(value, dict):
-        return "; ".join(f"{key}: {_nested(item, words)}" for key, item in value.items())
+        return "; ".join(f"{key}:\u00a0{_nested(item, words)}" for key, item in value.items())
     if isinstance(value, list | tuple):
-        return "; ".join(_nested(item, words) for item in value)
+        rows = all(isinstance(item, list | tuple) for item in value)
+        return ("\n" if rows else "; ").join(_nested(item, words) for item in value)
     if isinstance(value, bool):
         return words("word.yes" if value else "word.no")
     if isinstance(value, int) and abs(value) < 10_000:

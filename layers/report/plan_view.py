@@ -12,14 +12,22 @@ from geo_core.arrays import Floats
 from geo_core.geometry.grid import Bounds
 from geo_core.result import Result
 from layers.report.blocks import Block, Figure, Section, Text
-from layers.webmap.content import Allowance, Colouring, MapLayer, extent, map_layer, mapped_layers
+from layers.report.map_labels import Label, labels_of, spaced
+from layers.webmap.content import (
+    Allowance,
+    Colouring,
+    MapLayer,
+    extent,
+    map_layer,
+    mapped_layers,
+    plan_surroundings,
+)
 from layers.wording import Words
 from layers.wording.cells import shortened
 
 WIDTH = 3400  # units of the drawing: twenty to a printed millimetre
-MOST_LABELS = 30
 _NEIGHBOURS = ("zones", "contours", "segments", "plan_areas", "crossings", "receptors")
-_POINT_SIZES = {"mast_projects": 64, "masts": 20}
+_RADII = {"mast_projects": 34, "masts": 14}
 
 
 @dataclass(frozen=True)
@@ -27,14 +35,14 @@ class Drawn:
     layer: MapLayer
     colouring: Colouring
     paths: list[tuple[str, str]]  # colour and SVG path
-    size: int  # of its points
 
 
 @dataclass(frozen=True)
 class View:
     height: int
     layers: list[Drawn]  # the bottom one first
-    labels: list[tuple[int, int, str, str]]  # x, y, text, CSS class
+    labels: list[Label]
+    ringed: bool  # every plan area has room for its number, so the verdict can be a ring around it
     eastings: list[tuple[int, str]]
     northings: list[tuple[int, str]]
     scale_bar: tuple[int, str]
@@ -50,35 +58,38 @@ def maps(result: Result, words: Words) -> Section | None:
     layers = {name: "mode" if name == "segments" else "" for name in names}
     grid = summary["grid"]
     whole = tuple(grid["bounds"]) if grid else extent(result, names)
-    blocks: list[Block] = []
+    blocks: list[Block] = [Text(words("maps.note", crs=shortened(summary["crs"] or "", 60)))]
     if "plan_areas" in names:
-        close = _around_plan(result)
-        blocks += figure(result, layers, words("maps.plan"), words, close)
-        if land_use := {"land_use_zones": ""} if "land_use_zones" in mapped_layers(result) else {}:
-            land_use |= {name: layers[name] for name in ("segments", "plan_areas") if name in names}
-            blocks += figure(result, land_use, words("maps.land_use"), words, close)
-    if not blocks or whole[2] - whole[0] > 1.5 * (close[2] - close[0]):
-        blocks += figure(result, layers, words("maps.whole"), words, whole)
-    blocks.append(Text(words("maps.note", crs=shortened(summary["crs"] or "", 60)), "note"))
+        # The first map has a page to itself, and the other two share the next.
+        close = plan_surroundings(result, 80)
+        blocks += figure(result, layers, words("maps.plan"), words, close, (0.8, 1.05))
+        layers = {name: layers[name] for name in names if name not in ("crossings", "receptors")}
+        if "land_use_zones" in mapped_layers(result):
+            land_use = {"land_use_zones": "", "segments": "mode", "plan_areas": ""}
+            blocks += figure(result, land_use, words("maps.land_use"), words, close, (0.5, 0.5))
+        blocks += figure(result, layers, words("maps.whole"), words, whole, (0.56, 0.56))
+    else:
+        blocks += figure(result, layers, words("maps.whole"), words, whole, (0.6, 1.1))
     stored = ("zones", "contours", "land_use_zones")
     return Section("map", words("section.map"), blocks, (), stored, ("contributors", "routes"))
 
 
-def _around_plan(result: Result) -> Bounds:
-    west, south, east, north = extent(result, ["plan_areas"])
-    areas = result.summary["plan_areas"]
-    margin_m = 120 + min((area["distance_to_route_m"] or 0 for area in areas), default=0)
-    return west - margin_m, south - margin_m, east + margin_m, north + margin_m
-
-
 def figure(
-    result: Result, layers: dict[str, str], caption: str, words: Words, bounds: Any = None
+    result: Result,
+    layers: dict[str, str],
+    caption: str,
+    words: Words,
+    bounds: Any = None,
+    shapes: tuple[float, float] = (0.4, 0.65),
 ) -> list[Block]:
-    """`layers` gives the field to colour each by, or "" for its usual one."""
+    """A map of `layers`, each coloured by the field given, or as usual if that is "".
+
+    `shapes` holds the least and the most that its height may be, as shares of its width.
+    """
     names = [name for name in mapped_layers(result) if name in layers]
     if not names:
         return []
-    west, south, east, north = frame = _fitted(bounds or extent(result, names))
+    west, south, east, north = frame = _fitted(bounds or extent(result, names), *shapes)
     unit_m = (east - west) / WIDTH
 
     def place(xy: Any) -> Floats:
@@ -93,17 +104,23 @@ def figure(
         if len(layer.outlines.xy):
             chosen = [each for each in layer.colourings if each.column == layers[name]]
             drawn.append(_drawn(layer, (chosen or layer.colourings)[0], place(layer.outlines.xy)))
-            labels += _labels(result, layer, place, frame)
+            labels += labels_of(layer, frame, place)
+    labels = spaced(labels, WIDTH)
+    areas = sum(len(each.layer.frame) for each in drawn if each.layer.name == "plan_areas")
     height = round((north - south) / unit_m)
     step_m, bar_m = _round_length((east - west) / 3.5), _round_length((east - west) / 4)
     bar = f"{words.significant(bar_m / 1000)} km" if bar_m >= 1000 else f"{words.number(bar_m)} m"
     view = View(
         height,
         drawn,
-        _spaced(labels),
-        [(round((x - west) / unit_m), words.number(x)) for x in _ticks(west, east, step_m, unit_m)],
+        labels,
+        areas == sum(label.style == "area" for label in labels),
         [
-            (round((north - y) / unit_m), words.number(y))
+            (round((x - west) / unit_m), words.coordinate(x))
+            for x in _ticks(west, east, step_m, unit_m)
+        ],
+        [
+            (round((north - y) / unit_m), words.coordinate(y))
             for y in _ticks(south, north, step_m, unit_m)
         ],
         (round(bar_m / unit_m), bar),
@@ -112,18 +129,19 @@ def figure(
     return [Figure(caption, view)]
 
 
-def _fitted(bounds: Bounds) -> Bounds:
-    """With a margin, and of a shape that suits the page."""
+def _fitted(bounds: Bounds, lowest: float, tallest: float) -> Bounds:
     west, south, east, north = bounds
     width, height = max(100, 1.08 * (east - west)), 1.08 * (north - south)
-    tallest = 0.66 if height < 1.6 * width else 0.9
-    width, height = max(width, height / tallest), max(height, 0.4 * width)
+    width, height = max(width, height / tallest), max(height, lowest * width)
     x, y = (west + east) / 2, (south + north) / 2
     return x - width / 2, y - height / 2, x + width / 2, y + height / 2
 
 
 def _drawn(layer: MapLayer, colouring: Colouring, xy: Floats) -> Drawn:
-    ending = {"point": "h0", "line": "", "polygon": "z"}[layer.geometry]
+    r = round(_RADII.get(layer.name, 20) * (0.55 if len(layer.frame) > 300 else 1))
+    # Two arcs: a dot made of a line's round cap is lost in print.
+    circle = f"m{-r} 0a{r} {r} 0 0 0 {2 * r} 0a{r} {r} 0 0 0 {-2 * r} 0"
+    ending = {"point": circle, "line": "", "polygon": "z"}[layer.geometry]
     shapes = [
         f"M{x} {y}{'l' if steps else ''}{' '.join(map(str, steps))}{ending}"
         for x, y, *steps in layer.outlines.relative(xy)
@@ -137,63 +155,7 @@ def _drawn(layer: MapLayer, colouring: Colouring, xy: Floats) -> Drawn:
         (colour, "".join(run[2] for run in same))
         for (colour, _), same in groupby(runs, key=lambda run: run[:2])
     ]
-    crowded = 0.55 if len(layer.frame) > 300 else 1
-    return Drawn(layer, colouring, paths, round(crowded * _POINT_SIZES.get(layer.name, 36)))
-
-
-def _labels(result: Result, layer: MapLayer, place: Any, frame: Bounds) -> list[Any]:
-    features = layer.frame
-    shapes = shapely.clip_by_rect(np.asarray(features.geometry.array), *frame)
-    if layer.name == "plan_areas":  # numbered as in the table
-        numbers = result.layers["plan_areas"].index.get_indexer(features.index) + 1
-        named = [(shape, str(n), "area") for shape, n in zip(shapes, numbers, strict=True)]
-    elif layer.name == "mast_projects":
-        years = features["renewal_year"].astype("Int64").astype("string").fillna("")
-        texts = [
-            f"{shortened(str(p), 24)} {y}" for p, y in zip(features["project"], years, strict=True)
-        ]
-        named = [(shape, text, "beside") for shape, text in zip(shapes, texts, strict=True)]
-    elif layer.name == "segments":
-        longest = dict(
-            features["route"].iloc[np.argsort(shapely.length(shapes), kind="stable")].items()
-        )
-        rows = {route: features.index.get_loc(row) for row, route in longest.items()}
-        named = [
-            (
-                shapely.line_interpolate_point(shapes[row], 0.2, normalized=True),
-                shortened(route, 30),
-                "beside",
-            )
-            for route, row in rows.items()
-            if shapes[row].length
-        ]
-    else:
-        return []
-    return [
-        (
-            *np.rint(place(shapely.point_on_surface(shape).coords[0])).astype(int).tolist(),
-            text,
-            style,
-        )
-        for shape, text, style in named[::-1][:MOST_LABELS]
-        if not shape.is_empty
-    ]
-
-
-def _spaced(labels: list[Any]) -> list[tuple[int, int, str, str]]:
-    """Those that do not cover a more important one, turned inwards near the right edge."""
-    kept = []
-    taken: list[Any] = []
-    for x, y, text, style in sorted(labels, key=lambda label: label[3] != "area"):
-        width = 32 * len(text) + 20
-        if style == "beside" and x + width + 50 > WIDTH:
-            style = "before"
-        left = {"area": x - width / 2, "beside": x + 40, "before": x - 40 - width}[style]
-        box = shapely.box(left, y - 30, left + width, y + 30)
-        if not shapely.intersects(box, taken).any():
-            kept.append((x, y, text, style))
-            taken.append(box)
-    return kept
+    return Drawn(layer, colouring, paths)
 
 
 def _round_length(at_most_m: float) -> float:

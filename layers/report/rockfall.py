@@ -189,6 +189,7 @@ def _segments(result: Result, words: Words) -> list[Block]:
         "pll",
     )
     columns = [layer_column("rockfall_segments", name, words) for name in names]
+    segments = segments[segments["sites"] > 0]
     largest = segments.nlargest(MOST_SEGMENTS, "present_risk_nok").to_dict("records")
     return table(
         words, words("rockfall.segments"), largest, columns, of=len(segments), style="dense"

@@ -45,8 +45,11 @@ def findings(record: SignallingSummary, words: Words) -> list[Block]:
     if record["basis"] == "national":
         points.append(words("signalling.basis_national"))
     points.append(words("signalling.at_thr_finding", pll=words.risk(record["pll_at_thr_per_year"])))
-    headline = words("signalling.headline", pll=words.risk(record["pll_per_year"]))
-    text = words("conclusion.on_trains", pll=words.deaths(record["pll_per_year"]))
+    pll = record["pll_per_year"]
+    headline = words("signalling.headline", pll=words.risk(pll))
+    if 0 < pll < 0.5:
+        headline = words("signalling.headline_years", years=words.years_between(pll))
+    text = words("conclusion.on_trains", pll=words("number.deaths", pll=words.risk(pll)))
     return [
         Finding(headline, text, SERIES_COLOURS[0]),
         Points([Point(point, "signalling") for point in points]),

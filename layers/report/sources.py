@@ -24,8 +24,8 @@ from layers.wording.cells import shortened
 
 CAUSES_PER_AREA = 3
 AREAS_EXPLAINED = 12
-MOST_SCENARIOS = 100
-MOST_SEGMENTS = 25
+MOST_SCENARIOS = 25
+MOST_SEGMENTS = 20
 
 
 def contributors(result: Result, words: Words) -> Section | None:
@@ -67,7 +67,13 @@ def _share(share: float, words: Words) -> Share:
 
 
 def _scenario_column(words: Words) -> Column:
-    return Column(words("column.scenario"), lambda record: shortened(record["name"]), "text")
+    def name(record: Any) -> Cell:
+        """The catalogue's names are English, so other languages lead with the kind."""
+        if words.language == "en" or record["kind"] == "user":
+            return shortened(record["name"])
+        return Noted(words.term("kind", record["kind"]), shortened(record["name"]))
+
+    return Column(words("column.scenario"), name, "text")
 
 
 def _by_area(areas: list[PlanAreaRecord], words: Words) -> list[Block]:

@@ -11,8 +11,16 @@ import numpy as np
 
 from geo_core.geometry.grid import Bounds
 from geo_core.result import Result
+from geo_core.summary import Summary
 from layers.webmap import leaflet
-from layers.webmap.content import Allowance, MapLayer, extent, map_layer, mapped_layers
+from layers.webmap.content import (
+    Allowance,
+    MapLayer,
+    extent,
+    map_layer,
+    mapped_layers,
+    plan_surroundings,
+)
 from layers.webmap.popups import popup_fields
 from layers.wording import Words
 from layers.wording.templates import render
@@ -37,7 +45,7 @@ def write_map(result: Result, path: str | Path) -> None:
         layers = [map_layer(result, name, words, ALLOWANCE) for name in names]
         content = {
             "unitsPerDegree": UNITS_PER_DEGREE,
-            "layers": [_encoded(layer, to_degrees, words) for layer in layers],
+            "layers": [_encoded(layer, summary, to_degrees, words) for layer in layers],
             "grid": _frame(summary["grid"]["bounds"], to_degrees) if summary["grid"] else None,
             "words": {
                 key: words(f"map.{key}") for key in ("colour_by", "grid", "zoom_in", "zoom_out")
@@ -70,15 +78,13 @@ def write_map(result: Result, path: str | Path) -> None:
 
 def _first_view(result: Result, names: list[str]) -> Bounds:
     """The plan and its surroundings if there is one, else all that is mapped."""
-    if "plan_areas" not in names:
-        return extent(result, ["zones"] if names[-1] == "segments" and "zones" in names else names)
-    west, south, east, north = extent(result, ["plan_areas"])
-    areas = result.summary["plan_areas"]
-    margin_m = 300 + min((area["distance_to_route_m"] or 0 for area in areas), default=0)
-    return west - margin_m, south - margin_m, east + margin_m, north + margin_m
+    if "plan_areas" in names:
+        return plan_surroundings(result, 300)
+    # Routes run on far outside the grid, since accidents there can reach into it.
+    return extent(result, ["zones"] if result.summary["routes"] and "zones" in names else names)
 
 
-def _encoded(layer: MapLayer, to_degrees: Any, words: Words) -> dict[str, Any]:
+def _encoded(layer: MapLayer, summary: Summary, to_degrees: Any, words: Words) -> dict[str, Any]:
     longitude, latitude = to_degrees.transform(*layer.outlines.xy.T.tolist())
     return {
         "name": layer.name,
@@ -92,7 +98,7 @@ def _encoded(layer: MapLayer, to_degrees: Any, words: Words) -> dict[str, Any]:
             {"heading": each.heading, "legend": each.legend, "classes": each.classes.tolist()}
             for each in layer.colourings
         ],
-        "fields": popup_fields(layer, words),
+        "fields": popup_fields(layer, summary, words),
     }
 
 

@@ -51,6 +51,7 @@ class MapLayer:
     title: str
     geometry: str
     frame: pd.DataFrame  # the features shown
+    rows: Ints  # their places in the whole layer
     outlines: Outlines
     colourings: list[Colouring]
     remark: str  # whose risk it is, where that could be mistaken
@@ -70,6 +71,14 @@ def extent(result: Result, names: list[str]) -> Bounds:
     shapes = np.concatenate([_shapes(result.layers[name]) for name in names])
     west, south, east, north = shapely.total_bounds(shapes).tolist()
     return west, south, east, north
+
+
+def plan_surroundings(result: Result, margin_m: float) -> Bounds:
+    """The plan, out to the nearest route and a margin beyond."""
+    west, south, east, north = extent(result, ["plan_areas"])
+    areas = result.summary["plan_areas"]
+    margin_m += min((area["distance_to_route_m"] or 0 for area in areas), default=0)
+    return west - margin_m, south - margin_m, east + margin_m, north + margin_m
 
 
 def map_layer(
@@ -100,7 +109,9 @@ def map_layer(
     title = catalogue.title(name, words.language)
     plain = Colouring("", "", [(title, catalogue.NO_VALUE_COLOUR)], np.zeros(len(frame), int))
     remark = words("map.on_trains") if name.startswith(_ON_TRAINS) else ""
-    return MapLayer(name, title, geometry, frame, drawn, colourings or [plain], remark, omissions)
+    return MapLayer(
+        name, title, geometry, frame, rows, drawn, colourings or [plain], remark, omissions
+    )
 
 
 def _shapes(frame: pd.DataFrame) -> Any:

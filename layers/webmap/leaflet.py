@@ -92,7 +92,7 @@ def setup_script(
         name: folium.FeatureGroup(str(escape(title)), show=shown) for name, title, shown in groups
     } | {
         "background": tiles,
-        "switch": folium.LayerControl(),
+        "switch": folium.LayerControl(collapsed=False),
         "view": folium.FitBounds(corners, padding=(20, 20), max_zoom=18),
     }
     main._id = "main"  # folium's own ids are random

@@ -35,7 +35,7 @@
       return { color: colour, weight: WEIGHTS[layer.name] || 3.5, lineCap: "butt" };
     }
     if (layer.name === "plan_areas") {
-      return { color: INK, weight: 2, fillColor: colour, fillOpacity: 0.7 };
+      return { color: INK, weight: 2, fillColor: colour, fillOpacity: 0.75 };
     }
     return { stroke: false, fillColor: colour, fillOpacity: 0.65 };
   }
@@ -116,11 +116,13 @@
         ...colouring.legend.map(([text, colour]) => {
           const swatch = element("span", "swatch " + layer.geometry);
           swatch.style.background = colour;
+          swatch.style.opacity = style(layer, colour).fillOpacity ?? 1;
           return element("li", "", swatch, text);
         }),
       );
     fill(layer.colourings[0]);
     let heading = element("p", "hint", layer.colourings[0].heading);
+    heading.hidden = heading.textContent === layer.title;
     if (layer.colourings.length > 1) {
       heading = element("select", "", ...layer.colourings.map((c) => new Option(c.heading)));
       heading.setAttribute("aria-label", content.words.colour_by);

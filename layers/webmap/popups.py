@@ -4,10 +4,11 @@ from typing import Any
 
 import pandas as pd
 
+from geo_core.summary import Summary
 from layers import catalogue
 from layers.webmap.content import MapLayer
 from layers.wording import MISSING, Words
-from layers.wording.cells import cell_writer
+from layers.wording.cells import cell_writer, observation_writer
 from layers.wording.standing import standing_label
 
 # The fields that a reader of the map asks for, the feature's name first. The rest are in the file.
@@ -39,7 +40,7 @@ _FIELDS = {
 _FIELDS_OF_OTHERS = 10
 
 
-def popup_fields(layer: MapLayer, words: Words) -> list[dict[str, Any]]:
+def popup_fields(layer: MapLayer, summary: Summary, words: Words) -> list[dict[str, Any]]:
     """Each field's distinct texts, and for each feature which is its own (-1 for none)."""
     known = list(catalogue.FIELDS[layer.name])[:_FIELDS_OF_OTHERS]
     fields = []
@@ -47,6 +48,8 @@ def popup_fields(layer: MapLayer, words: Words) -> list[dict[str, Any]]:
         if column not in layer.frame:
             continue
         write = cell_writer(layer.name, column, words)
+        if column == "observations" and "masts" in summary:
+            write = observation_writer(summary["masts"])
         rows, values = pd.factorize(layer.frame[column])
         written = [
             standing_label(value, words)

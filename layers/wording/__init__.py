@@ -71,8 +71,11 @@ class Words:
         """A place along a line, to the metre."""
         return MISSING if value is None else self.marks(f"{value:z.3f}")
 
+    def coordinate(self, metres: float) -> str:
+        return Words("sv").number(metres)  # spaced in English too, where commas would part a pair
+
     def place(self, x: float, y: float) -> str:
-        return self("word.place", east=self.number(x), north=self.number(y))
+        return self("word.place", east=self.coordinate(x), north=self.coordinate(y))
 
     def significant(self, value: float | None, digits: int = 3) -> str:
         """Without trailing zeros, and as a power of ten only if it is very small."""
@@ -84,15 +87,16 @@ class Words:
         figures = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
         return self.marks(figures.rstrip("0").rstrip(".") if "." in figures else figures)
 
-    def risk(self, value: float | None, apart_from: Iterable[float] = ()) -> str:
-        """Two digits, or as many more as it takes not to look like a limit that it differs from."""
+    def risk(self, value: float | None, apart_from: Iterable[float] = (), digits: int = 2) -> str:
+        """With more than `digits` if it would else look like a limit that it differs from."""
         if value is None or not math.isfinite(value) or value == 0:
             return self.number(value)
         limits = [limit for limit in apart_from if limit != value]
-        digits = next((n for n in range(1, 6) if float(f"{value:.{n}e}") not in limits), 6)
-        if abs(value) >= 0.01:
-            return self.significant(value, digits + 2)
-        return self._power(*f"{value:.{digits}e}".split("e"))
+        while digits < 8 and float(f"{value:.{digits - 1}e}") in limits:
+            digits += 1
+        if abs(value) >= 0.1:
+            return self.significant(value, max(3, digits))
+        return self._power(*f"{value:.{digits - 1}e}".split("e"))
 
     def level(self, value: float) -> str:
         """A limit or a tick: 10⁻⁷ rather than 1.0 × 10⁻⁷."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from geo_core.masts.summary import MastsSummary
 from layers import catalogue
 from layers.wording import MISSING, Words
 
@@ -39,8 +40,25 @@ def cell_writer(layer: str, column: str, words: Words) -> Callable[[Any], str]:
     return write
 
 
+def observation_writer(masts: MastsSummary) -> Callable[[str], str]:
+    """Writes "2 crossarm_rot, woodpecker" with the types' names in place of their keys."""
+    names = {each["key"]: each["name"] for each in masts["types"]}
+
+    def named(item: str) -> str:
+        count, _, key = item.partition(" ")
+        return (
+            f"{count} × {names[key]}" if count.isdigit() and key in names else names.get(item, item)
+        )
+
+    return lambda keys: shortened(", ".join(map(named, keys.split(", ")))) or MISSING
+
+
 def shortened(text: str, at_most: int = LONGEST_TEXT) -> str:
     return text if len(text) <= at_most else text[: at_most - 1] + "…"
+
+
+def uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]
 
 
 def _number_writer(column: str, words: Words) -> Callable[[float], str]:
@@ -54,4 +72,6 @@ def _number_writer(column: str, words: Words) -> Callable[[float], str]:
         return words.percent
     if "_nok" in column or column in ("from_m", "to_m", "length_m", "day", "night"):
         return words.number
-    return lambda value: words.risk(value) if abs(value) < 0.01 else words.significant(value)
+    if any(part in column for part in ("pll", "individual_risk", "_year")):
+        return words.risk
+    return words.significant

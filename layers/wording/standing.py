@@ -36,9 +36,9 @@ def plan_standing(verdict: str, areas: Sequence[PlanAreaRecord], case: SocietalC
             return adverse
     if standings == {"not_reached"}:
         return "not_reached"
-    if verdict != "acceptable" or "not_assessed" in standings:
+    if "not_assessed" in standings:
         return "not_assessed"
-    return "acceptable" if societal == "acceptable" else "individual_only"
+    return verdict if societal == "acceptable" else "individual_only"
 
 
 def standing_label(standing: str, words: Words) -> str:

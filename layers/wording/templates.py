@@ -1,5 +1,6 @@
 """Fills a page's template, escaping everything that the template does not mark as safe."""
 
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,12 @@ def render(template: Path, **values: Any) -> bytes:
 def _environment(folder: Path) -> Any:
     import jinja2
 
-    return jinja2.Environment(
+    environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(folder),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.tests["unbreakable"] = re.compile(r"[^ ]{25}").search
+    return environment

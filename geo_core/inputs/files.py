@@ -11,7 +11,7 @@ from pathlib import Path
 from geo_core import limits
 from geo_core.context import Context
 from geo_core.errors import InputError, Problem
-from geo_core.inputs.text import USUAL_ENCODINGS, decode, nearest, recognise_encoding
+from geo_core.inputs.text import decode, doubtful_encoding, nearest
 
 _SIDECARS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg"),
@@ -36,6 +36,8 @@ def blamed_on(file: str, key: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(Problem(f"cannot be read: {error.strerror or error}", file)) from None
+    except RecursionError:
+        raise InputError(Problem("it is nested too deeply", file, key=key)) from None
     except ValueError as error:
         raise InputError(Problem(str(error), file, key=key)) from None
 
@@ -95,7 +97,7 @@ def refuse_count(count: int, what: str = "features") -> None:
 def read_text(path: Path, encoding: str | None, context: Context, file: str) -> str:
     refuse_size(path.stat().st_size, limits.MAX_TEXT_BYTES)
     data = path.read_bytes()
-    if not encoding and (found := recognise_encoding(data)) not in USUAL_ENCODINGS:
+    if not encoding and (found := doubtful_encoding(data)):
         context.warn(f"{file}: the text was read as {found}. Set `encoding` if names look wrong.")
     return decode(data, encoding)
 

@@ -24,8 +24,6 @@ def read_geojson(text: str) -> tuple[gpd.GeoDataFrame, str | None]:
         document = json.loads(text)
     except json.JSONDecodeError as error:
         raise ValueError(f"line {error.lineno} is not valid JSON: {error.msg}") from None
-    except RecursionError:
-        raise ValueError("the JSON is nested too deeply") from None
     features = _features(document)
     refuse_count(len(features))
     rows, shapes = [], []

@@ -37,6 +37,9 @@ def read_cells_with_people(
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             with rasterio.open(path, driver=driver) as raster:
+                # A GeoTIFF's own tags can name a file, which GDAL opens once masks are asked for.
+                if context.confine_to is not None and raster.tags(ns="OVERVIEWS"):
+                    raise ValueError("an uploaded raster cannot name another file as its overviews")
                 return _read(raster, source, context, near)
     except RasterioError:
         raise ValueError("the file is damaged, or is not a raster that can be read") from None

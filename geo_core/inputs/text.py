@@ -17,7 +17,6 @@ _NORDIC = "åäöæøÅÄÖÆØ"
 _IGNORED = re.compile(r"[\s_\-\u2010-\u2015\u2212\u00ad\u200b\ufeff]+")
 # Windows leaves five bytes of cp1252 as control characters, where Python refuses them.
 _CP1252 = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
-USUAL_ENCODINGS = ("cp1252", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 
 
 def fold(name: object) -> str:
@@ -49,6 +48,16 @@ def recognise_encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def doubtful_encoding(data: bytes) -> str | None:
+    """The encoding that `decode` would use, if that is little more than a guess."""
+    found = recognise_encoding(data)
+    # No western language has words of nothing but accented letters.
+    sure = found.startswith("utf") or (
+        found == "cp1252" and not re.search(rb"[\x80-\xff]{4}", data)
+    )
+    return None if sure else found
+
+
 def _code_page(data: bytes) -> str:
     """Windows' code page, unless that of DOS or old Macs clearly gives more Nordic letters."""
     data = data.translate(None, bytes(range(128)))
@@ -64,9 +73,9 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     """Text from bytes, in `encoding` or the one recognised. A ValueError says why it failed."""
     chosen = encoding or recognise_encoding(data)
     try:
+        if not encoding and not chosen.startswith("utf"):
+            _refuse_mixture(data)
         if chosen == "cp1252":
-            if not encoding:
-                _refuse_mixture(data)
             text = codecs.charmap_decode(data, "strict", _CP1252)[0]
         else:
             text = data.decode(chosen)
@@ -74,13 +83,15 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise ValueError(f"unknown encoding '{chosen}'. Try utf-8, cp1252 or utf-16") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise ValueError(f"line {line} is not {chosen} text. Save the file as UTF-8") from None
+        raise ValueError(
+            f"line {line} is not {chosen.removesuffix('-sig')} text. Save the file as UTF-8"
+        ) from None
     return unicodedata.normalize("NFC", text.lstrip("\ufeff"))
 
 
 def _refuse_mixture(data: bytes) -> None:
     """Files pasted together from two programs would have one half's letters garbled."""
-    if found := re.search(b"|".join(letter.encode() for letter in _NORDIC), data):
+    if found := re.search(rb"\xc3[\x80-\xbf]", data):
         line = data.count(b"\n", 0, found.start()) + 1
         raise ValueError(
             f"the file mixes encodings: line {line} is UTF-8, and other parts are not. "

@@ -50,8 +50,8 @@ def read_vector(
     with _plainly_named(path) as plain, _gdal_errors(plain):
         data = plain if context.confine_to is None else safe_source(plain)
         is_osm = suffix in (".pbf", ".osm")
-        if is_osm:
-            layer = source.layer or _OSM_LAYERS.get(geometry, "points")
+        if is_osm and source.layer is None:
+            layer = _OSM_LAYERS.get(geometry, "points")
         else:
             layer = _choose_layer(data, source.layer, geometry)
         raw_text = suffix in (".shp", ".dbf")

@@ -52,8 +52,9 @@ def read_toml(path: Path, file: str) -> tuple[str, dict[str, Any]]:
     except ValueError as error:
         raise InputError(Problem(str(error), file)) from None
     text = _PATH.sub(_forward_slashes, re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a"))
-    # Text that is pasted from a web page or a document is indented with no-break spaces.
+    # Text that is pasted from a web page or a document is spaced with no-break spaces.
     text = re.sub(r"(?m)^[ \t\u00a0]+|\u00a0$", " ", text)
+    text = re.sub(r"(?m)^( ?[\w.]+)[ \u00a0]*=[ \u00a0]*", r"\1 = ", text)
     try:
         return text, tomllib.loads(text)
     except RecursionError:

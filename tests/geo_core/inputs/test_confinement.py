@@ -225,3 +225,22 @@ def test_rasters_that_point_to_other_files(tmp_path, write, refused):
         write(f"upload/{main}", b"II*\0")
         write(f"upload/{name}", content)
         refused(main, "other file|cannot use|must be a GeoTIFF", raster=True)
+
+
+def test_a_geotiff_whose_tags_name_another_file(tmp_path, upload, confined):
+    transform = rasterio.Affine(100, 0, POINT.x, 0, -100, POINT.y)
+    with rasterio.open(
+        upload / "a.tif", "w", "GTiff", 1, 1, 1, "EPSG:3006", transform, "uint8"
+    ) as raster:
+        raster.update_tags(ns="OVERVIEWS", OVERVIEW_FILE=f"{tmp_path}/secret/s.gpkg")
+    assert not (upload / "a.tif.aux.xml").exists()
+    with pytest.raises(InputError, match="cannot name another file"):
+        read_population(Population(path="a.tif"), confined, key="p", near=None)
+
+
+@pytest.mark.parametrize(
+    ("name", "opening", "closing"), [("a.json", "[", "]"), ("a.gml", "<a>", "</a>")]
+)
+def test_endless_nesting(name, opening, closing, write, refused):
+    write(f"upload/{name}", opening * 20_000 + closing * 20_000)
+    refused(name, "nested too deeply")

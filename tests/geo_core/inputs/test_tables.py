@@ -85,6 +85,14 @@ def test_a_workbook_with_a_title_and_text_cells(tmp_path, read, context):
     assert numbers(table, "share", None, context, key="k", percent=True)[0] == 5
 
 
+def test_another_code_page_warns_and_encoding_mends_it(write, read, context):
+    write("a.csv", "name,n\nМурманск,1\n".encode("cp1251"))
+    assert read("a.csv", encoding="cp1251").frame["name"][0] == "Мурманск"
+    assert not context.warnings
+    read("a.csv")
+    assert "Set `encoding`" in context.warnings[0]
+
+
 def test_several_sheets_are_listed(tmp_path, read):
     workbook(tmp_path / "a.xlsx", Old=[["n"], [1]], New=[["n"], [2]])
     with pytest.raises(InputError, match="one of: Old, New"):
@@ -116,6 +124,7 @@ def test_raw_cells_keep_the_users_row_numbers(write, context):
         ("a.csv", b"PK\x03\x04\x00\x00\x01", "not a text table"),
         ("a.xlsx", "name,rate", "damaged"),
         ("a.csv", "name;wkt\nA;CIRCULARSTRING (0 0, 1 1, 2 0)", "row 2: arcs"),
+        ("a.csv", "name\nRené\n".encode() + b"x\xff\n", "mixes encodings"),
         ("a.xls", "", "Save it as .xlsx"),
     ],
 )

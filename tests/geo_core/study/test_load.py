@@ -59,6 +59,10 @@ def test_windows_paths(typed, path, load):
     assert load(STUDY.replace("data/new/track.shp", typed)).routes[0].path == path
 
 
+def test_no_break_spaces_from_a_web_page(load):
+    assert load(STUDY.replace("cell_m = 5", "\u00a0cell_m\u00a0=\u00a05")).grid.cell_m == 5
+
+
 def test_all_faults_come_together_with_line_and_key(load):
     text = STUDY.replace("cell_m = 5", "cell_m = -5").replace('"road"', '"raod"')
     with pytest.raises(InputError) as caught:

@@ -71,7 +71,7 @@ class Catalogue:
         self._built: dict[str, DefectType] = {}
         self._spellings: dict[str, str] = {}
         self.keys = sorted({*_defaults(), *self._own})
-        problems = []
+        problems: list[Problem] = []
         for key in self.keys:
             try:
                 self._add_spellings(key)

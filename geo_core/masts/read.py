@@ -120,14 +120,17 @@ def _join(rows: Rows, points: Rows) -> pd.DataFrame:
     in_project = pd.MultiIndex.from_arrays([masts["mast_id"], masts["project"].fillna("")])
     mast = in_project.get_indexer(pd.MultiIndex.from_frame(frame[["mast_id", "project"]]))
     alone = pd.Series(masts.index[~shared], masts["mast_id"][~shared])
-    frame["mast"] = frame["mast_id"].map(alone).fillna(pd.Series(mast)).astype(int)
-    lost, ambiguous = frame["mast"] < 0, frame["mast_id"].isin(masts["mast_id"][shared])
+    by_id = frame["mast_id"].map(alone)
+    if shared.any():  # numbered by project, so even a number that occurs once needs the right one
+        by_id = by_id.where(frame["project"] == "")
+    frame["mast"] = by_id.fillna(pd.Series(mast)).astype(int)
+    lost, ambiguous = frame["mast"] < 0, frame["mast_id"].isin(masts["mast_id"])
     file = points.table.file
     rows.refuse(lost & ~ambiguous, "mast_id", f"mast '{{}}' is not among the points in {file}")
     rows.refuse(
         lost & ambiguous,
         "mast_id",
-        f"{file} has several masts '{{}}', but none in this row's project",
+        f"{file} numbers its masts by project, and has no '{{}}' in this row's project",
     )
     rows.check()
 
@@ -166,6 +169,11 @@ def _note_oddities(observations: pd.DataFrame, context: Context) -> None:
         context.warn(
             f"{repeats} mast observation(s) repeat a type on the same mast. Each counts as a "
             "defect of its own: remove those that are one defect seen twice."
+        )
+    if shared := (observations.groupby("mast")["project"].nunique() > 1).sum():
+        context.warn(
+            f"{shared} mast(s) have observations in several projects. If they are different masts "
+            "with the same number, give the points a `project`."
         )
     if swapped := (observations["notified_nok"] > observations["unnotified_nok"]).sum():
         context.warn(

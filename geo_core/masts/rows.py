@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_core.arrays import Floats
 from geo_core.context import Context
 from geo_core.errors import InputError, Problem
 from geo_core.inputs import attributes
-from geo_core.inputs.features import read_features
+from geo_core.inputs.features import Table, read_features
 from geo_core.masts.catalogue import Catalogue, plain
 from geo_core.study.masts import MastPoints, MastsSection
 
@@ -30,9 +29,11 @@ ONE_PROJECT = "All masts"
 UNKNOWN_YEAR = 1900
 TALLEST_M = 150
 OLDEST_YEARS = 200
+STATE = re.compile(r"[Tt]?([1-4])(?:[.,]0+)?")
 # A year alone, or first or last in a date, which a time of day may follow.
 YEAR = re.compile(
-    r"(\d{4})(?:[.,]0+|[-/.]?[01]\d[-/.]?[0-3]\d(?:[ T].*)?)?|\d\d?[-/.]\d\d?[-/.](\d{4})(?: .*)?"
+    r"((?:19|2[01])\d\d)(?:[.,]0+|[-/.]?[01]\d[-/.]?[0-3]\d(?:[ T].*)?)?"
+    r"|\d\d?[-/.]\d\d?[-/.]((?:19|2[01])\d\d)(?: .*)?"
 )
 
 
@@ -40,7 +41,7 @@ YEAR = re.compile(
 class Rows:
     """One file's rows, and everything found wrong with them so far."""
 
-    table: Any
+    table: Table
     section: MastsSection | MastPoints
     key: str
     context: Context
@@ -82,7 +83,7 @@ class Rows:
             self.problems.append(Problem(missing, self.table.file, key=f"{self.key}.{name}"))
             return
         values = self.frame[name].to_numpy()
-        for position in positions:
+        for position in positions.tolist():
             value = values[position]
             shown = f"{value:.12g}" if isinstance(value, float) else value
             self.add(position, name, cause.replace("{}", str(shown)))
@@ -114,8 +115,7 @@ def read_observations(section: MastsSection, catalogue: Catalogue, context: Cont
     for name in ("notified_outage_nok", "unnotified_outage_nok", "reinvestment_nok"):
         rows.read(name, attributes.numbers, default=np.nan)
     rows.read("age_years", attributes.numbers, default=np.nan, maximum=OLDEST_YEARS)
-    rows.read("state", attributes.numbers, default=np.nan, minimum=1, maximum=4)
-    rows.refuse(rows.frame["state"] % 1 > 0, "state", "{} is not one of the states 1, 2, 3 and 4")
+    _read_coded(rows, "state", STATE, "one of the states 1, 2, 3 and 4")
     _read_year(rows, "year_observed")
     rows.refuse(
         rows.frame["year_observed"] > section.start_year,
@@ -136,7 +136,7 @@ def _read_mast(rows: Rows) -> None:
     rows.read("line", attributes.texts, default="")
     rows.read("height_m", attributes.numbers, default=np.nan, minimum=1, maximum=TALLEST_M)
     _read_year(rows, "build_year")
-    if "geometry" in rows.table.frame:
+    if rows.table.has_geometry:
         shapes = rows.table.frame.geometry.to_numpy()
         is_point = np.isin(shapely.get_type_id(shapes), (0, 4))
         single = is_point & (shapely.get_num_coordinates(shapes) == 1)
@@ -144,23 +144,29 @@ def _read_mast(rows: Rows) -> None:
 
 
 def _read_year(rows: Rows, name: str) -> None:
+    _read_coded(rows, name, YEAR, "a year from 1900, or a date with one")
+    rows.frame[name] = rows.frame[name].replace(UNKNOWN_YEAR, np.nan)
+
+
+def _read_coded(rows: Rows, name: str, pattern: re.Pattern[str], expected: str) -> None:
+    """The number that `pattern` captures in each cell; NaN in an empty one."""
+
+    def number(text: str) -> float:
+        match = pattern.fullmatch(text)
+        return float(next(filter(None, match.groups()))) if match else np.nan
+
     rows.read(name, attributes.texts, default="")
     texts = rows.frame[name].fillna("")
-    years: Floats = texts.map({text: _year(text) for text in texts.unique()}).to_numpy(dtype=float)
-    readable = (years >= UNKNOWN_YEAR) & (years <= 2200)
-    rows.refuse((texts != "") & ~readable, name, "'{}' is not a year from 1900, or a date with one")
-    rows.frame[name] = np.where(readable & (years > UNKNOWN_YEAR), years, np.nan)
-
-
-def _year(text: str) -> float:
-    match = YEAR.fullmatch(text)
-    return float(match[1] or match[2]) if match else np.nan
+    numbers = texts.map({text: number(text) for text in texts.unique()}).astype(float)
+    rows.refuse((texts != "") & numbers.isna(), name, f"'{{}}' is not {expected}")
+    rows.frame[name] = numbers
 
 
 def _recognise(rows: Rows, catalogue: Catalogue, section: MastsSection) -> None:
     """Add the column `key`: the observation's type, or "" on a sound mast."""
     texts = rows.frame["observation"].fillna("")
-    keys, unknown = {}, {}
+    keys: dict[str, str] = {}
+    unknown: dict[str, str] = {}
     for text, positions in sorted(texts.groupby(texts).indices.items()):
         key = catalogue.find(text) if text else ""
         if key is None:

@@ -92,7 +92,11 @@ def _join_neighbours(xy: Floats, line: pd.Series, longest_m: float) -> Shapes:
     graph = sparse.csr_array((weight, (a.astype(np.int32), b.astype(np.int32))), (len(xy),) * 2)
     tree = minimum_spanning_tree(graph).tocoo()
     ends = np.sort(np.column_stack([tree.row, tree.col])[tree.data > 1 + TOUCH_M], axis=1)
-    return shapely.linestrings(xy[ends[np.lexsort(ends.T[::-1])]]) if len(ends) else np.empty(0)
+    return (
+        shapely.linestrings(xy[ends[np.lexsort(ends.T[::-1])]])
+        if len(ends)
+        else np.empty(0, object)
+    )
 
 
 def _link(shapes: Shapes, anchors: Floats) -> Spans:

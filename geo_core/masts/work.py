@@ -32,7 +32,7 @@ class Work:
         return np.where(self.job_of_group == SAFETY, 0, years[self.job_of_group])
 
     def spending_nok(self, years: Ints, horizon: int) -> Floats:
-        spending = np.bincount(years, self.cost_nok, horizon + 1)[:-1]
+        spending = np.bincount(years, self.cost_nok, horizon + 1)[:-1].astype(float)
         spending[0] += self.safety_nok.sum()
         return spending
 

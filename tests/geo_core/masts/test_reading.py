@@ -193,6 +193,14 @@ def test_mast_numbers_may_repeat_between_projects():
     assert (result.geometry.x - X).tolist() == [0, 100]
     assert result["observations"].tolist() == ["pole_rot", "woodpecker"]
     assert "more than one place" in str(refusal(frame, points=points([1, 1])))
+    assert "several projects" in assessed(frame, points=points([1]))[1][0]
+    numbered = points([1, 1, 2], project=["A", "B", "A"])
+    assert "no '2' in this row's project" in str(refusal(frame.assign(mast_id=2), points=numbered))
+
+
+def test_states_as_numbers_or_by_name():
+    part, _ = assessed(table(["pole_rot"] * 4, state=[1, "2,0", "T3", None]))
+    assert part.layers["mast_observations"]["state"].tolist() == [1, 2, 3, pd.NA]
 
 
 def test_an_observation_without_a_point_is_refused():

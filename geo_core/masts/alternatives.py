@@ -56,9 +56,10 @@ class _Planner:
         names, name = self.register.projects, alternative.project
         if name is None:
             return list(range(len(names)))
-        if name not in names:
+        found = [n for n, each in enumerate(names) if each.casefold() == name.casefold()]
+        if not found:
             raise ValueError(f"no project is called '{name}'. {suggestion(name, names)}")
-        return [names.index(name)]
+        return found
 
     def keys_by_stage(self, alternative: MastAlternative) -> list[list[str]]:
         first, last = self.economy.start_year, self.economy.start_year + self.economy.horizon - 1

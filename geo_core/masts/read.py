@@ -10,7 +10,7 @@ import shapely
 from geo_core.arrays import Floats
 from geo_core.context import Context
 from geo_core.errors import InputError
-from geo_core.masts.catalogue import Catalogue
+from geo_core.masts.catalogue import Catalogue, plain
 from geo_core.masts.register import Register
 from geo_core.masts.rows import ONE_PROJECT, Rows, read_observations, read_points
 from geo_core.study.masts import MastsSection
@@ -37,6 +37,7 @@ def read_register(section: MastsSection, context: Context) -> Register:
     if problems := rows.problems + (points.problems if points else []):
         raise InputError(problems)
 
+    _unify_projects([rows, points] if points else [rows], context)
     masts = _join(rows, points) if points else _own_masts(rows)
     frame = rows.frame
     seen = frame["key"] != ""
@@ -66,6 +67,23 @@ def read_register(section: MastsSection, context: Context) -> Register:
 def _natural(text: str) -> tuple[str, str]:
     """Sorts M2 before M10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), text.casefold()), text
+
+
+def _unify_projects(files: list[Rows], context: Context) -> None:
+    """Names that differ in case or spacing are one project, spelt as most rows have it."""
+    counts = pd.concat([rows.frame["project"] for rows in files]).value_counts().sort_index()
+    usual: dict[str, str] = {}
+    spelling = {
+        name: usual.setdefault(" ".join(name.casefold().split()), name)
+        for name in counts.sort_values(ascending=False, kind="stable").index
+    }
+    for rows in files:
+        rows.frame["project"] = rows.frame["project"].map(spelling)
+    # These are not merged: R1-12 and R11-2 may well be two.
+    alike: dict[str, str] = {}
+    for name in sorted(filter(None, usual.values())):
+        if (twin := alike.setdefault(plain(name), name)) != name:
+            context.warn(f"'{twin}' and '{name}' count as two mast projects. Is one misspelt?")
 
 
 def _number_masts(frame: pd.DataFrame) -> Any:
@@ -135,6 +153,14 @@ def _join(rows: Rows, points: Rows) -> pd.DataFrame:
     rows.check()
 
     of_point = masts["project"].fillna("").to_numpy()[frame["mast"]]
+    moved = frame["mast_id"][
+        (frame["project"] != "") & (of_point != "") & (frame["project"] != of_point)
+    ]
+    if len(moved):
+        rows.context.warn(
+            f"{moved.nunique()} mast(s), such as '{moved.min()}', have another project in {file} "
+            f"than in {rows.table.file}. The observations' is used."
+        )
     frame["project"] = frame["project"].where(frame["project"] != "", of_point)
     _name_projects(rows)
     observed = _one_row_per_mast(rows, located=False)

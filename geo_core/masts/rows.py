@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,7 @@ from geo_core.context import Context
 from geo_core.errors import InputError, Problem
 from geo_core.inputs import attributes
 from geo_core.inputs.features import Table, read_features
+from geo_core.inputs.numbers import parse_number
 from geo_core.masts.catalogue import Catalogue, plain
 from geo_core.study.masts import MastPoints, MastsSection
 
@@ -153,6 +155,9 @@ def _read_coded(rows: Rows, name: str, pattern: re.Pattern[str], expected: str) 
 
     def number(text: str) -> float:
         match = pattern.fullmatch(text)
+        if not match:
+            with suppress(ValueError):
+                match = pattern.fullmatch(f"{parse_number(text):.12g}")
         return float(next(filter(None, match.groups()))) if match else np.nan
 
     rows.read(name, attributes.texts, default="")

@@ -78,7 +78,16 @@ def test_an_export_with_a_title_gives_the_clean_tables_result(tmp_path, suffix):
 
 @pytest.mark.parametrize(
     "when",
-    [2009, 2009.0, "2009-05-17", "17.05.2009", "20090517", datetime.datetime(2009, 5, 17, 8)],
+    [
+        2009,
+        2009.0,
+        "2009-05-17",
+        "17.05.2009",
+        "20090517",
+        "2.009E+03",
+        "2 009",
+        datetime.datetime(2009, 5, 17, 8),
+    ],
 )
 def test_the_year_may_be_a_date(when):
     part, _ = assessed(table(["woodpecker"], year_observed=[when]))
@@ -196,6 +205,14 @@ def test_mast_numbers_may_repeat_between_projects():
     assert "several projects" in assessed(frame, points=points([1]))[1][0]
     numbered = points([1, 1, 2], project=["A", "B", "A"])
     assert "no '2' in this row's project" in str(refusal(frame.assign(mast_id=2), points=numbered))
+
+
+def test_project_names_ignore_case_and_other_slips_are_pointed_out():
+    frame = table(["woodpecker"] * 4, project=["AUNE", "Aune", "Aune", "Aune."])
+    part, warnings = assessed(frame, points=points(frame["mast_id"], project="aune "))
+    assert [each["observations"] for each in part.summary["projects"]] == [3, 1]
+    assert "count as two mast projects" in warnings[0]
+    assert "such as 'M4', have another project" in warnings[1]
 
 
 def test_states_as_numbers_or_by_name():

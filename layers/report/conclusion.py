@@ -45,6 +45,8 @@ def _finding(summary: Summary, words: Words) -> Finding:
         causes += [words("conclusion.cause_societal")] * (societal_standing(case) == standing)
         if causes:
             text += " " + words("conclusion.decided_by", causes=words.listing(causes))
+    elif any("within_railway_setback" in area["flags"] for area in areas):
+        text += " " + words("conclusion.but_setback")
     return Finding(words(f"finding.{standing}"), text, VERDICT.colour(standing))
 
 

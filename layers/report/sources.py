@@ -30,6 +30,8 @@ MOST_SEGMENTS = 20
 
 def contributors(result: Result, words: Words) -> Section | None:
     summary = result.summary
+    if not (summary["routes"] or summary["plan_areas"]):
+        return None
     blocks = _by_area(summary["plan_areas"], words)
     scenarios = sorted(
         summary["scenarios"], key=lambda s: (-(s["pll_per_year"] or 0), -s["frequency_per_year"])
@@ -50,7 +52,9 @@ def contributors(result: Result, words: Words) -> Section | None:
         ]
     caption = words("sources.scenarios_by_pll" if total else "sources.scenarios")
     note = words("sources.scenarios_note")
-    blocks += table(words, caption, scenarios, columns, at_most=MOST_SCENARIOS, note=note)
+    blocks += table(
+        words, caption, scenarios, columns, at_most=MOST_SCENARIOS, note=note, style="dense"
+    )
     if not blocks:
         return None
     return Section(
@@ -79,19 +83,19 @@ def _scenario_column(words: Words) -> Column:
 def _by_area(areas: list[PlanAreaRecord], words: Words) -> list[Block]:
     highest = sorted(areas, key=lambda area: -area["max_individual_risk"])
     rows = [
-        {**cause, "area": "" if at else shortened(area["name"])}
+        {**cause, "area": area["name"]}
         for area in highest
-        for at, cause in enumerate(area["contributors"][:CAUSES_PER_AREA])
+        for cause in area["contributors"][:CAUSES_PER_AREA]
     ]
     columns = [
-        Column(words("column.area"), lambda row: row["area"], "text"),
+        text_column(words("column.area"), "area"),
         _scenario_column(words),
         text_column(words("column.route"), "route"),
         number_column(words("column.individual_risk"), "individual_risk", words.risk),
         Column(words("column.share"), lambda row: _share(row["share"], words)),
     ]
     at_most = CAUSES_PER_AREA * AREAS_EXPLAINED
-    return table(words, words("sources.by_area"), rows, columns, at_most=at_most)
+    return table(words, words("sources.by_area"), rows, columns, at_most=at_most, style="dense")
 
 
 def routes(result: Result, words: Words) -> Section | None:
@@ -186,7 +190,7 @@ def _goods(records: list[RouteRecord], words: Words) -> list[Block]:
 
         return Column(shortened(words.term("goods", goods), 40), cell)
 
-    classes = dict.fromkeys(goods for route in records for goods in route["goods"])
+    classes = sorted({goods for route in records for goods in route["goods"]})
     columns = [Column(words("column.route"), name, "text"), *map(share, classes)]
     carrying = [route for route in records if route["goods"]]
     return table(words, words("routes.goods"), carrying, columns, style="dense")

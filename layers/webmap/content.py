@@ -1,5 +1,6 @@
 """What a map shows of each layer: which features, in which colours, and what is left out."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,7 +103,7 @@ def map_layer(
     drawn = outlines(shapes, geometry, allowance.finest_m, allowance.vertices)
     omissions += left_out
     if drawn.tolerance_m > allowance.unnoticed_m:
-        omissions.append(words("map.simplified", metres=words.significant(drawn.tolerance_m, 2)))
+        omissions.append(words("map.simplified", metres=words.number(math.ceil(drawn.tolerance_m))))
     if not drawn.complete:
         omissions.append(words("map.small_parts"))
     colourings = [_colouring(name, frame, column, scale, words) for column, scale in scales]

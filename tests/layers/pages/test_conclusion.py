@@ -118,6 +118,7 @@ def test_what_weakens_an_acceptable_verdict_stands_beside_it(sample, tmp_path):
     conclusion = Report(result, tmp_path)["conclusion"]
     for caveat in (
         f"That distance is not kept in “{summary['plan_areas'][1]['name']}”",
+        "However, part of the plan lies too near the railway",
         "only illustrative",
         "gave 2 warnings",
         "only the plan's own people",

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyogrio
 import pyproj
 import rasterio
@@ -144,7 +145,7 @@ def _read(folder: Path) -> Result:
     path = folder / files.GEOPACKAGE
     try:
         layers = {
-            name: pyogrio.read_dataframe(path, layer=name, use_arrow=False)
+            name: _read_layer(path, name)
             for name, _ in pyogrio.list_layers(path)
             if name not in ("cells", STYLE_TABLE)
         }
@@ -155,3 +156,13 @@ def _read(folder: Path) -> Result:
     except (RuntimeError, rasterio.RasterioIOError) as error:  # pyogrio's are RuntimeErrors
         raise InputError(Problem("is missing or damaged.", file=str(path))) from error
     return Result(summary, layers, rasters, summary["crs"] and pyproj.CRS(summary["crs"]))
+
+
+def _read_layer(path: Path, name: str) -> pd.DataFrame:
+    """pyogrio turns whole numbers and flags into floats where one is missing; turn them back."""
+    frame = pyogrio.read_dataframe(path, layer=name, use_arrow=False)
+    stored = pyogrio.read_info(path, layer=name)
+    for column, kind in zip(stored["fields"], stored["dtypes"], strict=True):
+        if frame[column].dtype.kind == "f" and kind.startswith(("int", "bool")):
+            frame[column] = frame[column].astype("boolean" if kind == "bool" else "Int64")
+    return frame

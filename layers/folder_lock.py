@@ -25,7 +25,7 @@ def try_lock(path: Path) -> int | None:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             handle = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-        except FileNotFoundError:
+        except (FileNotFoundError, FileExistsError):
             if not _was_tidied_away(path):
                 raise
             continue
@@ -48,7 +48,7 @@ def _was_tidied_away(path: Path) -> bool:
     """Whether the folder can be made again, unlike one on a drive that does not exist."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-    except FileNotFoundError:
+    except (FileNotFoundError, FileExistsError):
         return False
     return not path.is_symlink()
 

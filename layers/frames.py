@@ -65,10 +65,8 @@ def _plain(layer: str, values: pd.Series) -> pd.Series:
         return values.astype("Int64")
     if held in ("floating", "mixed-integer-float") or (held == "empty" and entry and entry.unit):
         return pd.to_numeric(values).astype(float)
-    texts = [
-        None if missing else _text(v) for v, missing in zip(values, values.isna(), strict=True)
-    ]
-    return pd.Series(texts, dtype=object)
+    items = values.astype(object).to_numpy(na_value=None)
+    return pd.Series([None if item is None else _text(item) for item in items], dtype=object)
 
 
 def _text(value: Any) -> str:

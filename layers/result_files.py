@@ -68,10 +68,13 @@ def check_folder(folder: str | Path, inputs: Iterable[Path] = ()) -> None:
         probe.rmdir()
         if not (folder / WORK_FOLDER).exists():  # else a writer's turn is needed to tell
             check_names(folder, output_names({"grid": True, "rockfall": True}), inputs)
+            for name in earlier_outputs(folder):
+                if (folder / name).exists() and _is_locked(folder / name):
+                    raise WriteError.locked(folder / name)
 
 
 def check_names(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> None:
-    """Refuse to replace an input, a file that no run wrote, or one that is in use."""
+    """Refuse to replace an input, or a file that no run wrote."""
     earlier = earlier_outputs(folder)
     inputs = [path for path in inputs if path.exists()]
     problems = []
@@ -83,8 +86,6 @@ def check_names(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> N
             cause = "is an input of this study, and the result would replace it."
         elif name not in earlier or path.is_dir():
             cause = "is not part of an earlier result, and the result would replace it."
-        elif is_locked(path):
-            raise WriteError.locked(path)
         else:
             continue
         problems.append(Problem(f"{cause} Move it, or choose another folder.", file=str(path)))
@@ -92,7 +93,7 @@ def check_names(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> N
         raise WriteError(problems)
 
 
-def is_locked(path: Path) -> bool:
+def _is_locked(path: Path) -> bool:
     """Windows refuses to rename an open file, even to its own name."""
     if sys.platform == "win32":
         try:

@@ -28,6 +28,7 @@ USE_LINKS = sys.platform != "win32"
 LONGEST_WAIT_S = 900
 # Virus scanners and indexers hold a new file for a moment.
 RETRY_PAUSES_S = (0.05, 0.1, 0.2, 0.4, 0.8)
+_DETAIL_CHARACTERS = 160
 
 
 class WriteError(InputError):
@@ -194,9 +195,10 @@ def as_write_error(place: Path) -> Iterator[None]:
         raise WriteError.of(place, error.strerror or error) from error
     except Exception as error:
         library = type(error).__module__.partition(".")[0]
-        if library not in ("sqlite3", "pyogrio", "rasterio"):
+        if library not in ("sqlite3", "pyogrio", "rasterio", "lxml"):
             raise
-        raise WriteError.of(place, f"is the disk full? {error}") from error
+        detail = str(error.__cause__ or error)[-_DETAIL_CHARACTERS:]  # GDAL may quote pages of SQL
+        raise WriteError.of(place, f"the disk may be full: {detail}") from error
 
 
 def _move(source: Path, target: Path, shown: Path) -> None:

@@ -124,6 +124,8 @@ def _check_free(folder: Path, names: Iterable[str], delivery: Delivery, overwrit
             cause = "is part of a result or an input to it. Export to another place."
         elif path.is_dir() and not (path.suffix == ".gdb" and (path / "gdb").exists()):
             cause = "is a folder, and is never replaced."
+        elif path.suffix in (".prj", ".qml") and _serves_another_format(path, delivery.format):
+            cause = "belongs to a file in another format. Export each format to its own folder."
         elif not overwrite:
             cause = "exists. Ask to overwrite it (--overwrite), or export to another place."
         else:
@@ -131,3 +133,9 @@ def _check_free(folder: Path, names: Iterable[str], delivery: Delivery, overwrit
         problems.append(Problem(cause, file=str(path)))
     if problems:
         raise WriteError(problems)
+
+
+def _serves_another_format(path: Path, format: str) -> bool:
+    """A CSV file's .prj, say, must not move the Shapefile of the same name."""
+    others = (form for name, form in _FILE_FORMATS.items() if name != format and not form.one_file)
+    return any(path.with_suffix(form.suffix).exists() for form in others)

@@ -74,7 +74,7 @@ def prepare(
     chosen = _chosen(result, format, layers, notes)
     if format == "geotiff":
         return Delivery(result, format, target, {}, chosen, notes, progress)
-    frames = {}
+    frames: dict[str, pd.DataFrame] = {}
     for name in chosen:
         progress("Preparing the layers", len(frames) / len(chosen))
         if name == "hazard_zones":

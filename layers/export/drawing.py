@@ -71,7 +71,7 @@ def _class_name(each: Class) -> str:
     if isinstance(each.key, str):
         return each.key
     edge = each.lower or each.upper or 0
-    number = f"{edge:.0e}".replace("e-0", "e-") if edge < 1e-3 else f"{edge:.10g}"
+    number = f"{edge:.0e}".replace("e-0", "e-") if edge <= 1e-3 else f"{edge:.10g}"
     return ("" if each.lower else "below_") + number.replace(".", "_")
 
 

@@ -44,10 +44,7 @@ def shapefiles(delivery: Delivery) -> None:
         frame = delivery.layers[name] = _for_dbase(name, frame, delivery.notes)
         path = delivery.data_file(".shp" if is_spatial(frame) else ".dbf", name)
         names = catalogue.short_names(name, attributes(frame))
-        with warnings.catch_warnings():
-            # Said of any number from 1e8, though only its last decimals are lost.
-            warnings.filterwarnings("ignore", "Value .* not successfully written")
-            _write(delivery, name, path, "ESRI Shapefile", names, encoding="UTF-8", RESIZE="YES")
+        _write(delivery, name, path, "ESRI Shapefile", names, encoding="UTF-8", RESIZE="YES")
         delivery.write_styles(name, path.stem, path.stem)
 
 
@@ -117,11 +114,13 @@ def _write(
         # Much of ArcGIS cannot take 64-bit integers.
         if frame[column].dtype.kind in "iu" and not (frame[column].abs() >= 2**31).any():
             frame[column] = frame[column].astype("Int32")
-    write_layer(layer, frame, path, driver, encoding=encoding, layer_options=options)
-    # GDAL can meet a full disk in silence.
-    _, numbers, shapes, _ = raw.read(
-        path, layer=layer if path.is_dir() else None, return_fids=True, read_geometry=True
-    )
+    with warnings.catch_warnings():
+        # A Shapefile says the first of any number from 1e8, though only its last decimals go.
+        warnings.filterwarnings("ignore", "Value .* not successfully written|organizePolygons")
+        write_layer(layer, frame, path, driver, encoding=encoding, layer_options=options)
+        # Read back, since GDAL can meet a full disk in silence.
+        name = layer if path.is_dir() else None
+        _, numbers, shapes, _ = raw.read(path, layer=name, return_fids=True)
     drawn = int((~frame.geometry.isna() & ~frame.is_empty).sum()) if is_spatial(frame) else 0
     if len(numbers) != len(frame) or (drawn and pd.notna(shapes).sum() < drawn):
         raise OSError(f"{path.name} is incomplete: is the disk full?")

@@ -64,7 +64,8 @@ def write_tables(
     for name in (schema, *tables.values()):
         if not 0 < len(name.encode(errors="replace")) <= _NAME_BYTES or not name.isprintable():
             raise InputError(Problem(f"{name!r} is no name of 1 to {_NAME_BYTES} printable bytes."))
-    settings = check_connection_string(connection_string) | {"client_encoding": "UTF8"}
+    settings = check_connection_string(connection_string)
+    settings["client_encoding"] = "UTF8"
     if "PGCONNECT_TIMEOUT" not in os.environ:
         settings.setdefault("connect_timeout", 20)
     try:

@@ -1,6 +1,7 @@
 """CSV files and an Excel workbook."""
 
 import re
+import zipfile
 from typing import Any
 
 import pandas as pd
@@ -21,7 +22,8 @@ _SMALL = 1e-3  # a column with a number below this is shown with exponents
 def _table(delivery: Delivery, layer: str, added: list[str]) -> pd.DataFrame:
     frame = delivery.layers[layer]
     columns = attributes(frame)
-    delivery.names[layer] = distinct_names(layer, {column: column for column in columns}, added)
+    wanted = {column: column.replace('"', "'") for column in columns}  # GDAL misreads the first
+    delivery.names[layer] = distinct_names(layer, wanted, added)
     return pd.DataFrame(frame[columns]).rename(columns=delivery.names[layer])
 
 
@@ -60,7 +62,13 @@ def workbook(delivery: Delivery) -> None:
         _add_sheet(book, name, table)
     for name, table in about_tables(delivery).items():
         _add_sheet(book, name, table)
-    book.save(delivery.data_file(".xlsx"))
+    path = delivery.data_file(".xlsx")
+    book.save(path)
+    # The sheets pass through temporary files, whose last bytes a full disk can take in silence.
+    with zipfile.ZipFile(path) as parts:
+        sheets = (name for name in parts.namelist() if name.startswith("xl/worksheets/sheet"))
+        if not all(parts.read(name).rstrip().endswith(b"</worksheet>") for name in sheets):
+            raise OSError(f"{path.name} is incomplete: is the disk full?")
 
 
 def _add_sheet(book: Any, name: str, table: pd.DataFrame) -> None:

@@ -66,7 +66,7 @@ class _WarpedTiles(Mapping[Key, Floats]):
                 self._keys.update(product(down, across))
 
     def _moved(self, bounds: Bounds, direction: str = "FORWARD") -> Bounds:
-        moved = self._change.transform_bounds(*bounds, direction=direction)  # type: ignore[arg-type]
+        moved = self._change.transform_bounds(*bounds, direction=direction)
         if not np.isfinite(moved).all():
             raise InputError(Problem("the result lies outside that system.", key="crs"))
         return moved

@@ -12,6 +12,7 @@ from layers.catalogue.scales import EDGE_TOLERANCE, Class, Scale, text
 _NO_VALUE = text("No value", "Värde saknas", "Verdi mangler")
 _OTHER = text("Other", "Övrigt", "Annet")
 _RISK_AREAS = ("cells", "zones", "hazard_zones", "contours")  # nothing is drawn below 1e-9
+_MARKS = {"mast_projects": ("square", 3.6), "crossings": ("triangle", 2.8)}
 _PLAIN_COLOUR = "#0072b2"
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -129,11 +130,13 @@ class Pen:
     stroke: str | None
     stroke_mm: float
     point_mm: float = 0
+    mark: str = "circle"
 
 
 def pen(legend: Legend, entry: Entry) -> Pen:
     if legend.geometry == "point":
-        return Pen(1, "#333333", 0.2, round(2 + 1.6 * entry.weight, 2))
+        mark, least_mm = _MARKS.get(legend.layer, ("circle", 2))
+        return Pen(1, "#333333", 0.2, round(least_mm + 1.6 * entry.weight, 2), mark)
     if legend.geometry == "line":
         width = {"contours": 0.4, "kilometres": 2.4}.get(legend.layer, 0.5 + 1.1 * entry.weight)
         return Pen(0, entry.colour, round(width, 2))

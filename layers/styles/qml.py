@@ -88,7 +88,7 @@ def _symbol(symbols: ET.Element, number: int, legend: Legend, entry: Entry) -> N
         outline_color=_rgba(drawn.stroke or entry.colour),
         outline_style="solid" if drawn.stroke else "no",
         outline_width=drawn.stroke_mm,
-        **({"name": "circle", "size": drawn.point_mm} if kind == "marker" else {}),
+        **({"name": drawn.mark, "size": drawn.point_mm} if kind == "marker" else {}),
     )
 
 
@@ -104,13 +104,20 @@ def _labels(root: ET.Element, legend: Legend) -> None:
     root.set("labelsEnabled", "1")
     settings = element(element(root, "labeling", type="simple"), "settings")
     style = element(settings, "text-style", fieldName=expression, isExpression=1, fontSize=9)
-    style.attrib |= {"fontSizeUnit": "Point", "textColor": "34,34,34,255", "textOpacity": "1"}
+    style.attrib |= {
+        "fontSizeUnit": "Point",
+        "fontWeight": "50",
+        "textColor": "34,34,34,255",
+        "textOpacity": "1",
+    }
     buffer = element(style, "text-buffer", bufferDraw=1, bufferSize=0.8, bufferSizeUnits="MM")
     buffer.attrib |= {"bufferColor": "255,255,255,255", "bufferOpacity": "0.9"}
     if legend.geometry == "line":  # along the line, and on it
         element(settings, "placement", placement=2, placementFlags=1, repeatDistance=140)
-    else:  # around the point or the polygon's middle
-        element(settings, "placement", placement=0, dist=2, distUnits="MM", centroidInside=1)
+    elif legend.geometry == "polygon":  # over its middle
+        element(settings, "placement", placement=1, quadOffset=4, centroidInside=1)
+    else:  # around the point
+        element(settings, "placement", placement=0, dist=2.5, distUnits="MM")
     element(settings, "rendering", drawLabels=1, obstacle=0)
 
 

@@ -59,7 +59,7 @@ def _symbolizer(rule: ET.Element, legend: Legend, entry: Entry) -> None:
     if legend.geometry == "point":
         graphic = element(shape, "Graphic")
         shape = element(graphic, "Mark")
-        element(shape, "WellKnownName", "circle")
+        element(shape, "WellKnownName", drawn.mark)
         element(graphic, "Size", round(drawn.point_mm / _PIXEL_MM))
     if legend.geometry != "line":
         fill = element(shape, "Fill")

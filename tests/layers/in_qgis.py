@@ -11,7 +11,7 @@ QGIS_PYTHON = Path("/usr/bin/python3")
 
 
 def inspect(requests):
-    """Each request has a `source` and may have a `provider`, a `style` file and points to `probe`."""
+    """A request has a `source`, and may have a `provider`, a `style` and points to `probe`."""
     from tests.support import unavailable
 
     if not Path("/usr/lib/python3/dist-packages/qgis").is_dir():

@@ -1,4 +1,4 @@
-"""Debian's GDAL programs: another build, and an older version, than the one that wrote the files."""
+"""Debian's GDAL programs: another and older build than the one that wrote the files."""
 
 import json
 import shutil

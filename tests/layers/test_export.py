@@ -247,6 +247,13 @@ def test_a_bad_request_is_refused_and_writes_nothing(tmp_path, format, out, opti
     assert contents(tmp_path) == {}
 
 
+def test_one_format_never_changes_anothers_coordinate_system(tmp_path):
+    export_result(invented_result(), "shapefile", tmp_path, layers=["zones"])
+    with pytest.raises(InputError, match=r"zones\.prj: belongs to a file in another format"):
+        export_result(invented_result(), "csv", tmp_path, crs=3008, overwrite=True)
+    assert stated_crs(tmp_path, "zones").to_epsg(20) == 3006
+
+
 def test_a_doubtful_system_is_noted(tmp_path):
     notes = export_result(invented_result(), "gpkg", tmp_path, crs=3018, layers=["zones"]).notes
     assert notes == ["The result lies outside the area that SWEREF99 23 15 is meant for."]

@@ -48,6 +48,7 @@ def test_a_result_opens_as_it_was_written(out):
     assert opened.layers.keys() == written.layers.keys()
     assert_geodataframe_equal(opened.layers["zones"], written.layers["zones"])
     assert opened.layers["fn_curve"].equals(written.layers["fn_curve"])
+    assert opened.layers["segments"]["tunnel"].dtype == "boolean"
     for name, raster in written.rasters.items():
         assert opened.rasters[name].grid == raster.grid
         assert np.array_equal(opened.rasters[name].to_array(), raster.to_array())

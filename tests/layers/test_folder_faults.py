@@ -124,6 +124,7 @@ def test_rival_runs_do_not_mix_and_a_reader_sees_one_of_them(tmp_path, links):
     while any(rival.is_alive() for rival in rivals):
         result = open_result(tmp_path)
         assert result.layers["segments"]["route"][0] == result.summary["name"]
+        time.sleep(0.05)
     assert [rival.exitcode for rival in rivals] == [0, 0, 0]
     assert the_one_run(tmp_path) in (2, 3, 4)
     assert contents(tmp_path).keys() == clean

@@ -1,0 +1,1 @@
+"""Builds what is released beside the wheel."""

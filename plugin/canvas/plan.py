@@ -1,0 +1,192 @@
+"""Edits the plan's layer. Each change goes through its edit buffer, so Ctrl+Z undoes it."""
+
+from __future__ import annotations
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from qgis.core import (
+    NULL,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsProject,
+    QgsVectorLayer,
+    QgsVectorLayerUtils,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QVariant
+
+from ..engine.interface import Control
+from ..errors import Failure
+from ..forms.dangerous_goods import AREA
+from ..study.copies import drafts_folder, in_row_order, write_features
+from ..study.document import Document
+from ..study.keys import SELECTED
+from ..text import tr
+from .inputs import add_input
+
+PLAN = ("plan",)
+TEXTS = ("name", "land_use")
+
+
+class PlanEditor:
+    def __init__(self, document: Document) -> None:
+        self._document = document
+
+    @property
+    def layer(self) -> QgsVectorLayer | None:
+        layer = self._document.layer(PLAN)
+        return layer if isinstance(layer, QgsVectorLayer) and layer.isValid() else None
+
+    def areas(self) -> list[QgsFeature]:
+        """In the order that the engine gets them."""
+        if self.layer is None:
+            return []
+        request = QgsFeatureRequest()
+        if self._document.get((*PLAN, SELECTED)):
+            request.setFilterFids(self.layer.selectedFeatureIds())
+        return in_row_order(self.layer.getFeatures(request))
+
+    def column(self, key: str) -> str | None:
+        """The field that holds an attribute as it is; None where the study derives it."""
+        attribute = self._document.get((*PLAN, key))
+        if attribute is None:
+            names = self.layer.fields().names() if self.layer else []
+            same = (
+                name for name in names if name.lower().replace(" ", "_").replace("-", "_") == key
+            )
+            return next(same, key)
+        is_plain = isinstance(attribute, dict) and set(attribute) == {"column"}
+        return attribute["column"] if is_plain else None
+
+    def value(self, area: QgsFeature, key: str) -> Any:
+        index = area.fields().lookupField(self.column(key) or "")
+        return None if index < 0 or area[index] in (None, NULL) else area[index]
+
+    def add(self, outline: QgsGeometry, crs: QgsCoordinateReferenceSystem, land_use: str) -> int:
+        """Add an area, and return its row."""
+        if self.layer is None:
+            if self._document.get((*PLAN, "path")):
+                raise Failure(tr("This plan file cannot be drawn in. Choose a layer, or none."))
+            self._draft(crs, QgsWkbTypes.Type.MultiPolygon, _fields(), [])
+        count = len(self.areas())
+        with self._editing(tr("Draw area")) as layer:
+            outline.transform(QgsCoordinateTransform(crs, layer.crs(), QgsProject.instance()))
+            if QgsWkbTypes.isMultiType(layer.wkbType()):
+                outline.convertToMultiType()
+            values = {"name": tr("Area {number}", number=count + 1), "land_use": land_use}
+            by_index = {self._index(k): v for k, v in values.items() if self.column(k)}
+            layer.addFeature(QgsVectorLayerUtils.createFeature(layer, outline, by_index))
+        if self._document.get((*PLAN, SELECTED)):
+            layer.select(min(layer.editBuffer().addedFeatures()))
+        return count
+
+    def change(self, row: int, values: dict[str, Any]) -> None:
+        with self._editing(tr("Change area")) as layer:
+            for key, value in values.items():
+                if self.column(key) and value != self.value(self.areas()[row], key):
+                    index = self._index(key)
+                    area = self.areas()[row]
+                    layer.changeAttributeValue(area.id(), index, _fitted(layer, index, value))
+
+    def delete(self, row: int) -> None:
+        with self._editing(tr("Delete area")) as layer:
+            layer.deleteFeature(self.areas()[row].id())
+
+    def start_editing(self) -> QgsVectorLayer:
+        """A plan that cannot be edited where it lies is copied first."""
+        layer = self.layer
+        if layer is None:
+            raise Failure(tr("Draw an area first."))
+        if not (layer.isEditable() or layer.startEditing()):
+            areas = self.areas()
+            node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
+            if node:
+                node.setItemVisibilityChecked(False)
+            layer = self._draft(layer.crs(), layer.wkbType(), layer.fields(), areas)
+            layer.startEditing()
+        return layer
+
+    def commit(self) -> None:
+        layer = self.layer
+        if layer and layer.isModified() and not layer.commitChanges():
+            raise Failure(tr("The plan could not be saved."), "\n".join(layer.commitErrors()))
+
+    @contextmanager
+    def _editing(self, title: str) -> Iterator[QgsVectorLayer]:
+        layer = self.start_editing()
+        layer.beginEditCommand(title)
+        try:
+            yield layer
+        except BaseException:
+            layer.destroyEditCommand()
+            raise
+        layer.endEditCommand()
+        layer.triggerRepaint()
+
+    def _index(self, key: str) -> int:
+        """The attribute's field, which is added if the layer lacks it."""
+        layer, name = self.start_editing(), self.column(key) or key
+        if layer.fields().lookupField(name) < 0:
+            if layer.dataProvider().storageType() == "ESRI Shapefile" and len(name) > 10:
+                name = name[:10]
+                self._document.set((*PLAN, key), {"column": name})
+            if layer.fields().lookupField(name) < 0:
+                _add_field(layer, _field(key, name))
+        return layer.fields().lookupField(name)
+
+    def _draft(self, crs: Any, wkb_type: Any, fields: QgsFields, areas: list[Any]) -> Any:
+        # A file, since a memory layer would be lost when QGIS closes.
+        path = drafts_folder() / f"plan_{uuid.uuid4().hex[:8]}.gpkg"
+        write_features(path, areas, fields, wkb_type, crs, Control())
+        layer = QgsVectorLayer(str(path), "", "ogr")
+        add_input(layer, PLAN, {})
+        self._document.use_layer(PLAN, layer)
+        return layer
+
+
+def _field(key: str, name: str) -> QgsField:
+    if key in TEXTS:
+        return QgsField(name, QVariant.String)
+    return QgsField(name, QVariant.Double, "", 20, 6)
+
+
+def _add_field(layer: QgsVectorLayer, field: QgsField) -> None:
+    if not layer.addAttribute(field):
+        raise Failure(tr("The plan layer needs a field named {name}.", name=field.name()))
+    # On saving, QGIS 3.22 drops the values that unsaved features have in fields newer than they are.
+    selected = set(layer.selectedFeatureIds())
+    for old in in_row_order(each for each in layer.getFeatures() if each.id() < 0):
+        new = QgsFeature(layer.fields())
+        new.setGeometry(old.geometry())
+        new.setAttributes(old.attributes())
+        layer.deleteFeature(old.id())
+        layer.addFeature(new)
+        if old.id() in selected:
+            layer.select(min(layer.editBuffer().addedFeatures()))
+
+
+def _fields() -> QgsFields:
+    fields = QgsFields()
+    for field in AREA:
+        fields.append(_field(field.key, field.key))
+    return fields
+
+
+def _fitted(layer: QgsVectorLayer, index: int, value: Any) -> Any:
+    """Refuses what the field would round when it is saved."""
+    field = layer.fields().at(index)
+    if value is None:
+        return NULL
+    if not field.isNumeric():
+        return str(value)
+    if isinstance(value, str) or (field.type() != QVariant.Double and value != int(value)):
+        raise Failure(tr("The field {name} cannot hold {value}.", name=field.name(), value=value))
+    return value

@@ -1,0 +1,168 @@
+"""A result folder as one group of layers. The styles come with the files."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+
+from ..errors import Failure
+from ..text import tr
+
+# On the tree's nodes that are ours: plan, inputs, result, or an algorithm's name.
+ROLE = "corridor_risk/role"
+RESULT_LAYER = "corridor_risk/layer"  # on a result's layer: its name in the folder
+# The others would cover these or repeat them, and are loaded unticked.
+SHOWN_FIRST = {
+    *("plan_areas", "receptors", "segments", "contours", "individual_risk"),
+    *("rockfall_sites", "rockfall_segments", "signalling_assets", "signalling_segments"),
+    *("masts", "mast_segments"),
+}
+UNFOLDED = {"plan_areas", "individual_risk", "rockfall_sites", "signalling_assets", "masts"}
+
+
+@dataclass(frozen=True)
+class Result:
+    folder: Path
+    summary: dict[str, Any]
+    sources: dict[str, str]  # what QGIS opens, by the layer's name
+
+
+def read_result(folder: Path) -> Result:
+    package = folder / "results.gpkg"
+    try:
+        summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+        package.stat()  # connecting would create it
+        with closing(sqlite3.connect(package)) as database:
+            names = [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
+    except (OSError, ValueError, sqlite3.Error) as error:
+        raise Failure(tr("{folder} holds no result.", folder=folder), str(error)) from error
+    sources = {name: f"{package}|layername={name}" for name in names}
+    sources.update({path.stem: str(path) for path in folder.glob("*.tif")})
+    return Result(folder, summary, sources)
+
+
+def show_result(
+    result: Result,
+    catalogue: Sequence[dict[str, Any]],
+    project: QgsProject | None = None,
+    role: str = "result",
+) -> None:
+    """Replace the last result's group, in its place and with its ticks."""
+    project = project or QgsProject.instance()
+    language, layers = result.summary["language"], []
+    for entry in catalogue:
+        name = entry["name"]
+        if name in result.sources and entry["geometry"] != "table" and name != "population":
+            layers.append(_open(result.sources[name], name, entry["title"][language]))
+
+    root, old = project.layerTreeRoot(), result_group(project, role)
+    ticks = {
+        node.layer().customProperty(RESULT_LAYER): node.itemVisibilityChecked()
+        for node in (old.findLayers() if old else ())
+        if node.layer()
+    }
+    parent = old.parent() if old else root
+    position = parent.children().index(old) if old else position_below("plan")
+    group = parent.insertGroup(position, result.summary["name"])
+    if old:
+        _remove(old, project)
+    group.setCustomProperty(ROLE, role)
+    for layer in layers:
+        name = layer.customProperty(RESULT_LAYER)
+        project.addMapLayer(layer, False)
+        node = group.addLayer(layer)
+        node.setItemVisibilityChecked(ticks.get(name, name in SHOWN_FIRST))
+        node.setExpanded(name in UNFOLDED)
+    group.setExpanded(False)  # the view hears only of changes
+    group.setExpanded(True)
+
+
+def result_group(
+    project: QgsProject | None = None, role: str = "result"
+) -> QgsLayerTreeGroup | None:
+    groups = (project or QgsProject.instance()).layerTreeRoot().findGroups()
+    while groups:
+        group = groups.pop()
+        if group.customProperty(ROLE) == role:
+            return group
+        groups += group.findGroups()
+    return None
+
+
+def result_layer(name: str) -> QgsMapLayer | None:
+    group = result_group()
+    layers = [node.layer() for node in group.findLayers() if node.layer()] if group else []
+    return next((layer for layer in layers if layer.customProperty(RESULT_LAYER) == name), None)
+
+
+def is_result(layer: QgsMapLayer) -> bool:
+    return bool(layer.customProperty(RESULT_LAYER))
+
+
+def position_below(*roles: str) -> int:
+    nodes = QgsProject.instance().layerTreeRoot().children()
+    return max((i + 1 for i, n in enumerate(nodes) if n.customProperty(ROLE) in roles), default=0)
+
+
+def zoom_to(canvas: Any, layers: Sequence[QgsMapLayer | None], margin: float = 1.1) -> None:
+    found = [layer for layer in layers if layer and layer.isSpatial()]
+    found = [layer for layer in found if not layer.extent().isNull()]
+    if not found:
+        return
+    if not QgsProject.instance().crs().isValid():
+        QgsProject.instance().setCrs(found[0].crs())
+    extent, *others = (_on_canvas(canvas, layer.extent(), layer.crs()) for layer in found)
+    for other in others:
+        extent.combineExtentWith(other)
+    extent.scale(margin)
+    canvas.setExtent(extent)
+    canvas.refresh()
+
+
+def _on_canvas(canvas: Any, box: QgsRectangle, crs: QgsCoordinateReferenceSystem) -> QgsRectangle:
+    shown = canvas.mapSettings().destinationCrs()
+    try:
+        return QgsCoordinateTransform(crs, shown, QgsProject.instance()).transformBoundingBox(box)
+    except QgsCsException:
+        return canvas.extent()
+
+
+def _open(source: str, name: str, title: str) -> QgsMapLayer:
+    if source.endswith(".tif"):
+        layer = QgsRasterLayer(source, title)
+    else:
+        layer = QgsVectorLayer(source, title, "ogr")
+        layer.setReadOnly(True)
+    if not layer.isValid():
+        raise Failure(tr("{file} could not be read.", file=source))
+    layer.setCustomProperty(RESULT_LAYER, name)
+    return layer
+
+
+def _remove(group: QgsLayerTreeGroup, project: QgsProject) -> None:
+    """Layers that the user has put in the group stay in the project."""
+    parent, ours = group.parent(), []
+    for node in group.findLayers():
+        if node.layer() and is_result(node.layer()):
+            ours.append(node.layerId())
+        else:
+            parent.insertChildNode(parent.children().index(group), node.clone())
+    project.removeMapLayers(ours)
+    parent.removeChildNode(group)

@@ -1,0 +1,118 @@
+"""What travels to and from a service: a study with its files, a plan, a result."""
+
+from __future__ import annotations
+
+import copy
+import json
+import tempfile
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import IO, Any
+
+from qgis.core import NULL, QgsVectorLayer
+
+from ..errors import Failure
+from ..study.keys import Key, Table, absolute, sources
+from ..study.layer_files import crs_text
+from ..text import tr
+
+# The other parts of a file in a format that has several. Nothing else beside it is sent.
+COMPANIONS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id", ".ind"),
+    ".mif": (".mid",),
+    ".tif": (".tfw", ".prj"),
+    ".asc": (".prj",),
+    ".csv": (".prj",),
+}
+
+
+def study_files(study: Table, folder: str) -> tuple[Table, dict[str, Path]]:
+    """The study with paths inside its parcel, and the files by those paths."""
+    study, files = copy.deepcopy(study), {}
+    places: dict[Path, str] = {}
+    for key, section in sources(study):
+        path = absolute(section["path"], Path(folder))
+        if not path.exists():
+            cause = tr("{file} could not be read.", file=section["path"])
+            raise Failure(cause, problems=[{"cause": cause, "key": _key_text(key)}])
+        place = places.setdefault(path, f"data{len(places) + 1}")
+        section["path"] = f"{place}/{path.name}"
+        for part in _parts(path):
+            files[f"{place}/{part.relative_to(path.parent).as_posix()}"] = part
+    return study, files
+
+
+def pack(files: Mapping[str, Path], study: Table | None = None) -> IO[bytes]:
+    parcel = tempfile.TemporaryFile()  # noqa: SIM115 - the caller closes it
+    with zipfile.ZipFile(parcel, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        if study is not None:
+            archive.writestr("study.json", json.dumps(study))
+        for name, path in files.items():
+            archive.write(path, name)
+    return parcel
+
+
+def unpack(parcel: IO[bytes], out: Path, overwrite: bool) -> None:
+    """Nothing reaches `out` until all has been unpacked."""
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=out) as scratch, zipfile.ZipFile(parcel) as archive:
+        stage, replaced = Path(scratch, "new"), Path(scratch, "old")
+        archive.extractall(stage)
+        replaced.mkdir()
+        entries = sorted(stage.iterdir(), key=lambda entry: entry.name == "summary.json")
+        present = [out / entry.name for entry in entries if (out / entry.name).exists()]
+        if present and not overwrite:
+            raise Failure(tr("{file} is already there.", file=present[0]))
+        for path in present:
+            path.rename(replaced / path.name)
+        for entry in entries:
+            entry.rename(out / entry.name)
+
+
+def plan_request(plan: Table, folder: str) -> dict[str, Any] | None:
+    """The plan as GeoJSON; None if it takes more than its own columns to read it."""
+    path = absolute(plan.get("path", ""), Path(folder))
+    if set(plan) - {"path", "layer", "replaces_population"}:
+        return None
+    if path.suffix.lower() not in (".gpkg", ".geojson") or not path.is_file():
+        return None
+    layer = QgsVectorLayer(f"{path}|layername={plan['layer']}" if "layer" in plan else str(path))
+    if not layer.isValid() or not layer.crs().isValid():
+        return None
+    if "layer" not in plan and layer.dataProvider().subLayerCount() > 1:
+        return None
+    features = []
+    for feature in layer.getFeatures():
+        values = dict(zip(layer.fields().names(), feature.attributes()))
+        properties = {name: None if value == NULL else value for name, value in values.items()}
+        if not feature.hasGeometry():
+            return None
+        features.append(
+            {
+                "type": "Feature",
+                "properties": json.loads(json.dumps(properties, default=str)),
+                "geometry": json.loads(feature.geometry().asJson()),
+            }
+        )
+    return {
+        "plan": {"type": "FeatureCollection", "features": features},
+        "crs": crs_text(layer.crs()),
+        "replaces_population": plan.get("replaces_population", False),
+    }
+
+
+def _parts(path: Path) -> list[Path]:
+    if path.is_dir():  # a File Geodatabase
+        return sorted(part for part in path.iterdir() if part.is_file() and part.suffix != ".lock")
+    suffixes = COMPANIONS.get(path.suffix.lower(), ())
+    beside = path.parent.iterdir() if suffixes else ()
+    return [
+        path,
+        *sorted(p for p in beside if p.stem == path.stem and p.suffix.lower() in suffixes),
+    ]
+
+
+def _key_text(key: Key) -> str:
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")

@@ -1,0 +1,162 @@
+"""The engine as a service: the worker's methods, done through its jobs and questions."""
+
+from __future__ import annotations
+
+import contextlib
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+from urllib.parse import urlencode
+
+from ..errors import Cancelled, Failure
+from ..study.keys import Table
+from ..text import tr
+from . import parcels
+from .http import Client, Gone
+from .interface import Control
+
+POLL_S = 0.2
+# The methods that need no study's data, and where the service has them.
+PLAIN = {"read_study": "/study-file/read", "write_study": "/study-file/write", "chart": "/chart"}
+# The service takes these with each question, so changing them needs no new upload.
+ASKED = ("plan", "criteria")
+
+
+class ServiceEngine:
+    def __init__(self, url: str, token: str) -> None:
+        self._client = Client(url, token)
+        self._uploading = threading.Lock()
+        self._uploaded: tuple[Any, str] | None = None  # what was last checked, and its job
+
+    def call(self, method: str, control: Control, **params: Any) -> Any:
+        if method in PLAIN:
+            return self._client.json("POST", PLAIN[method], control, params)
+        return getattr(self, f"_{method}")(control, **params)
+
+    def close(self) -> None:
+        if self._uploaded:
+            self._dismiss(self._uploaded[1])
+
+    def _form(self, control: Control) -> Any:
+        return self._client.json("GET", "/study-file/form", control)
+
+    def _check(self, control: Control, study: Table, folder: str) -> Any:
+        path = "/jobs/{job}/results/description"
+        return self._ask(control, _without(study, ASKED), folder, path)
+
+    def _assess(self, control: Control, study: Table, folder: str) -> Any:
+        body = parcels.plan_request(study["plan"], folder)
+        if body is None:
+            return self._ask(control, study, folder, "/studies/{job}/assess", {"plan": None})
+        body["criteria"] = study.get("criteria", {})
+        return self._ask(control, _without(study, ASKED), folder, "/studies/{job}/assess", body)
+
+    def _explain(self, control: Control, study: Table, folder: str, **point: Any) -> Any:
+        path = f"/studies/{{job}}/risk?{urlencode(point)}"
+        return self._ask(control, _without(study, ASKED), folder, path)
+
+    def _risk_at(self, control: Control, study: Table, folder: str, **points: Any) -> Any:
+        found = self._ask(control, _without(study, ASKED), folder, "/studies/{job}/risk", points)
+        return found["individual_risk"]
+
+    def _run(self, control: Control, study: Table, folder: str, out: str) -> None:
+        if Path(out, "summary.json").exists():
+            raise Failure(tr("{file} is already there.", file=Path(out, "summary.json")))
+        # The job stays, so that the service's front page and its layers show the study.
+        job = self._study_job(control, "run", study, folder)
+        with self._download(control, job, "archive") as parcel:
+            parcels.unpack(parcel, Path(out), overwrite=False)
+
+    def _segments(self, control: Control, study: Table, folder: str, out: str) -> None:
+        self._fetch_layer(control, self._study_job(control, "segments", study, folder), out)
+
+    def _grid(self, control: Control, study: Table, folder: str, out: str, **query: Any) -> None:
+        self._fetch_layer(control, self._study_job(control, "grid", study, folder, **query), out)
+
+    def _export(self, control: Control, result: str, out: str, **options: Any) -> Any:
+        if options["format"] == "postgis":
+            raise Failure(tr("Export to PostGIS needs the engine on this computer."))
+        names = ("summary.json", "results.gpkg", "*.tif")
+        files = {path.name: path for name in names for path in Path(result).glob(name)}
+        query = {name: options[name] for name in ("format", "crs") if options[name]}
+        job = self._job(control, "export", parcels.pack(files), query)
+        try:
+            with self._download(control, job, "archive") as parcel:
+                parcels.unpack(parcel, Path(out), options["overwrite"])
+            return self._client.json("GET", f"/jobs/{job}/results/delivery", control)
+        finally:
+            self._dismiss(job)
+
+    def _ask(self, control: Control, study: Table, folder: str, path: str, body: Any = None) -> Any:
+        """A question about the study, which is uploaded unless the service has it already."""
+        packed, files = parcels.study_files(study, folder)
+        stamps = [(p, p.stat().st_mtime_ns, p.stat().st_size) for p in files.values()]
+        method = "GET" if body is None else "POST"
+        with self._uploading:
+            if self._uploaded and self._uploaded[0] == (packed, stamps):
+                with contextlib.suppress(Gone):
+                    return self._client.json(
+                        method, path.format(job=self._uploaded[1]), control, body
+                    )
+            job = self._job(control, "check", parcels.pack(files, packed), {})
+            self.close()
+            self._uploaded = ((packed, stamps), job)
+            return self._client.json(method, path.format(job=job), control, body)
+
+    def _study_job(
+        self, control: Control, name: str, study: Table, folder: str, **query: Any
+    ) -> str:
+        packed, files = parcels.study_files(study, folder)
+        return self._job(control, name, parcels.pack(files, packed), query)
+
+    def _job(self, control: Control, name: str, parcel: IO[bytes], query: Table) -> str:
+        """Submit, follow, and return the job once it has succeeded."""
+        control.progress(tr("Sending the data"), 0)
+        with parcel:
+            path = f"/processes/{name}/execution?{urlencode(query)}"
+            state = self._client.json("POST", path, control, parcel)
+        job = state["jobID"]
+        try:
+            while state["status"] in ("accepted", "running"):
+                stage = state.get("stage") or tr("Waiting for the service")
+                control.progress(stage, state.get("stageProgress") or 0)
+                time.sleep(POLL_S)
+                state = self._client.json("GET", f"/jobs/{job}", control)
+            if state["status"] != "successful":
+                raise Failure(
+                    state.get("message") or state["status"], "", state.get("problems", ())
+                )
+        except (Failure, Cancelled):
+            self._dismiss(job)
+            raise
+        return job
+
+    def _fetch_layer(self, control: Control, job: str, out: str) -> None:
+        try:
+            with Path(out).open("wb") as file:
+                self._client.send("GET", f"/jobs/{job}/results/geopackage", control, None, file)
+        finally:
+            self._dismiss(job)
+
+    @contextlib.contextmanager
+    def _download(self, control: Control, job: str, output: str) -> Iterator[IO[bytes]]:
+        control.progress(tr("Fetching the results"), 0)
+        with tempfile.TemporaryFile() as file:
+            self._client.send("GET", f"/jobs/{job}/results/{output}", control, None, file)
+            yield file
+
+    def _dismiss(self, job: str) -> None:
+        """Without waiting: this may be the main thread, and the service may be gone."""
+
+        def delete() -> None:
+            with contextlib.suppress(Failure):
+                self._client.json("DELETE", f"/jobs/{job}", Control())
+
+        threading.Thread(target=delete, daemon=True).start()
+
+
+def _without(study: Table, names: tuple[str, ...]) -> Table:
+    return {name: value for name, value in study.items() if name not in names}

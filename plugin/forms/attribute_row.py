@@ -1,0 +1,105 @@
+"""An attribute: typed, or picked from a field."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from qgis.core import QgsApplication, QgsVectorLayer
+from qgis.PyQt.QtWidgets import QComboBox, QWidget
+
+from ..panel.widgets import beside, compact, tool_button
+from ..text import exact, tr
+from .column_dialog import ColumnDialog
+from .row import Row, number_or_text
+
+
+class AttributeRow(Row):
+    def build(self) -> QWidget:
+        self.combo = QComboBox()
+        self.combo.setEditable(True)
+        self.combo.setCompleter(None)
+        self.combo.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+        self.combo.activated.connect(self._picked)
+        self.edit = self.combo.lineEdit()
+        self.edit.editingFinished.connect(self._entered)
+        self.more = tool_button(
+            QgsApplication.getThemeIcon("/mIconDataDefine.svg"),
+            tr("Scale or translate a field, or take it from another layer"),
+            self._open_dialog,
+        )
+        self._entries: list[Any] = []
+        return beside(compact(self.combo), self.more)
+
+    def display(self, value: Any) -> None:
+        names = self._field_names()
+        own = next((name for name in names if _plain(name) == _plain(str(self.key[-1]))), None)
+        self.edit.setPlaceholderText(own or self.default_text())
+        if isinstance(value, dict):
+            self.note.say(self._describe(value))
+        elif value is None and own:
+            self.note.say(tr("from the field of this name"))
+        if self.edit.isModified():
+            return
+        self.combo.clear()
+        self.combo.addItems(list(self.field.choices.values()))
+        for name in names:
+            self.combo.addItem(QgsApplication.getThemeIcon("/mSourceFields.svg"), name)
+        self._entries = [*self.field.choices, *({"column": name} for name in names)]
+        self.combo.setCurrentIndex(self._entries.index(value) if value in self._entries else -1)
+        if isinstance(value, dict):
+            self.edit.setText(str(value.get("column", "")))
+        elif value not in self._entries:
+            self.edit.setText(exact(value))
+        self.edit.setCursorPosition(0)
+
+    def _field_names(self) -> list[str]:
+        layer = self.document.layer(self.key[:-1])
+        return layer.fields().names() if isinstance(layer, QgsVectorLayer) else []
+
+    def _describe(self, column: dict[str, Any]) -> str:
+        layer = self.document.layer(self.key)
+        other = layer.name() if layer else str(column.get("path", "")).rsplit("/", 1)[-1]
+        parts = [tr("field of {layer}", layer=other) if other else tr("field")]
+        if "map" in column:
+            parts.append(tr("translated"))
+        if "scale" in column:
+            parts.append(f"× {exact(column['scale'])}")
+        if "default" in column:
+            parts.append(tr("else {value}", value=exact(column["default"])))
+        return ", ".join(parts)
+
+    def _picked(self, index: int) -> None:
+        self.edit.setModified(False)
+        entry = self._entries[index]
+        is_same_column = isinstance(entry, dict) and entry["column"] == self.document.get(
+            (*self.key, "column")
+        )
+        self.store(self.value if is_same_column else entry)
+
+    def _entered(self) -> None:
+        if not self.edit.isModified():
+            return
+        self.edit.setModified(False)
+        text, kind = self.edit.text().strip(), self.field.kind
+        chosen = [key for key, words in self.field.choices.items() if words == text]
+        if not text or chosen:
+            self.store(chosen[0] if chosen else None)
+        elif (
+            kind == "column"
+            or text in self._field_names()
+            or (kind == "attribute" and text[0].isalpha())
+        ):
+            self.store({"column": text})
+        else:
+            self.store(text if kind == "words" else number_or_text(text))
+
+    def _open_dialog(self) -> None:
+        dialog = ColumnDialog(self.field, self.document, self.key, self)
+        dialog.accepted.connect(lambda: self.store(dialog.column()))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_-]", "", name).lower()

@@ -1,0 +1,129 @@
+"""The long form of an attribute: which layer and field, translated, scaled, and a default."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import NULL, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QFormLayout,
+    QHeaderView,
+    QLineEdit,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from ..panel.widgets import Note, button, ok_cancel
+from ..study.document import Document
+from ..study.keys import Key, Table
+from ..text import exact, tr
+from .field import Field
+from .row import number_or_text
+
+LISTED_VALUES = 100
+
+
+class ColumnDialog(QDialog):
+    def __init__(self, field: Field, document: Document, key: Key, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(field.label)
+        self._field, self._document, self._key = field, document, key
+        present = document.section(key)
+
+        self.layers = QComboBox()
+        self.layers.addItem(tr("The same layer"), "")
+        for layer in QgsProject.instance().mapLayers().values():
+            if isinstance(layer, QgsVectorLayer):
+                self.layers.addItem(layer.name(), layer.id())
+        if other := document.layer(key):
+            self.layers.setCurrentIndex(self.layers.findData(other.id()))
+        elif "path" in present:
+            self.layers.addItem(str(present["path"]), "<file>")
+            self.layers.setCurrentIndex(self.layers.count() - 1)
+        self._first_layer = self.layers.currentIndex()
+        self.fields = QComboBox()
+        self.fields.setEditable(True)
+        self._list_fields()
+        self.fields.setCurrentText(str(present.get("column", "")))
+        self.layers.currentIndexChanged.connect(self._list_fields)
+
+        self.scale = QLineEdit(exact(present.get("scale")))
+        self.default = QLineEdit(exact(present.get("default")))
+        self.values = QTableWidget(0, 2)
+        self.values.setHorizontalHeaderLabels([tr("In the field"), tr("Means")])
+        self.values.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.values.verticalHeader().hide()
+        for value, meaning in document.section((*key, "map")).items():
+            self._add_value(value, meaning)
+
+        form = QFormLayout(self)
+        form.addRow(tr("Layer"), self.layers)
+        form.addRow("", Note(tr("From another layer, the value is taken by location.")))
+        form.addRow(tr("Field"), self.fields)
+        form.addRow(tr("Translate values"), self.values)
+        form.addRow("", button(tr("List the field's values"), self.list_values))
+        form.addRow(tr("Multiply by"), self.scale)
+        form.addRow(tr("Where there is no value"), self.default)
+        form.addRow(ok_cancel(self))
+
+    def column(self) -> Table | None:
+        """The attribute as the study file has it."""
+        if not self.fields.currentText():
+            return None
+        if self.layers.currentIndex() == self._first_layer:
+            column = dict(self._document.section(self._key))
+        elif self.layers.currentData():
+            column = self._document.keys_of(self._layer())
+        else:
+            column = {}
+        meanings = {
+            self.values.item(row, 0).text(): self._constant(text)
+            for row in range(self.values.rowCount())
+            if (text := self.values.cellWidget(row, 1).currentText().strip())
+        }
+        column["column"] = self.fields.currentText()
+        column["map"] = meanings or None
+        column["scale"] = number_or_text(self.scale.text())
+        column["default"] = self._constant(self.default.text())
+        return {name: value for name, value in column.items() if value not in (None, "")}
+
+    def list_values(self) -> None:
+        layer = self._layer()
+        index = layer.fields().indexOf(self.fields.currentText()) if layer else -1
+        if layer is None or index < 0:
+            return
+        listed = {self.values.item(row, 0).text() for row in range(self.values.rowCount())}
+        found = [v for v in layer.uniqueValues(index, LISTED_VALUES) if v not in (None, NULL)]
+        texts = {str(v).removesuffix(".0") if isinstance(v, float) else str(v) for v in found}
+        for text in sorted(texts - listed):
+            self._add_value(text, None)
+
+    def _layer(self) -> QgsVectorLayer | None:
+        chosen = self.layers.currentData()
+        own = self._document.layer(self._key[:-1])
+        layer = QgsProject.instance().mapLayer(chosen) if chosen else own
+        return layer if isinstance(layer, QgsVectorLayer) else None
+
+    def _list_fields(self) -> None:
+        layer = self._layer()
+        self.fields.clear()
+        self.fields.addItems(layer.fields().names() if layer else [])
+
+    def _add_value(self, value: str, meaning: Any) -> None:
+        choices, row = self._field.choices, self.values.rowCount()
+        combo = QComboBox()
+        combo.setEditable(True)
+        combo.addItems(list(choices.values()))
+        combo.setCurrentText(choices.get(meaning) or exact(meaning))
+        self.values.insertRow(row)
+        self.values.setItem(row, 0, QTableWidgetItem(value))
+        self.values.setCellWidget(row, 1, combo)
+
+    def _constant(self, text: str) -> Any:
+        for key, words in self._field.choices.items():
+            if text in (words, str(key)):
+                return key
+        return number_or_text(text) if self._field.kind == "attribute" else text.strip()

@@ -1,0 +1,251 @@
+"""The panel: its pages in the order of the job, with the study's file above and verdict below."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any, Callable
+
+from qgis.core import QgsApplication, QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import QSize, QTimer
+from qgis.PyQt.QtWidgets import (
+    QApplication,
+    QHBoxLayout,
+    QMenu,
+    QStackedWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ..canvas.results import result_group, zoom_to
+from ..forms import dangerous_goods, other_hazards
+from ..study_files import SAMPLES, StudyFiles
+from ..text import tr
+from ..workspace import Workspace
+from .export_page import ExportPage
+from .footer import Footer
+from .navigation import Navigation
+from .page import HazardPage, ListPage, Page
+from .plan_page import PlanPage
+from .results_page import ResultsPage
+from .setting_pages import CriteriaPage, WeatherPage
+from .settings_dialog import SettingsDialog
+from .welcome import Welcome
+from .widgets import Title, beside, icon, tip, tool_button
+
+
+class Dock(QgsDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__("Corridor Risk", iface.mainWindow())
+        self.setObjectName("CorridorRisk")
+        self.toggleViewAction().setIcon(icon("logo"))
+        self.workspace = workspace = Workspace(iface, self)
+        self.files = StudyFiles(workspace)
+        self._has_started = False
+        self._is_connected = False
+
+        self.pages = _pages(workspace)
+        self.navigation = Navigation({name: page.title for name, page in self.pages.items()})
+        self._stack = QStackedWidget()
+        for page in self.pages.values():
+            self._stack.addWidget(page)
+        self.navigation.chosen.connect(self.show_page)
+        self._title = Title()
+        self._study = QWidget()
+        column, row = QVBoxLayout(self._study), QHBoxLayout()
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addWidget(self._header())
+        column.addLayout(row)
+        row.addWidget(self.navigation)
+        row.addWidget(self._stack, 1)
+
+        self.welcome = Welcome(workspace, self.files, self._start, self.open_settings)
+        self.footer = Footer(workspace, partial(self._typed_in, workspace.run), self._show_problem)
+        body = _Body()
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.welcome, 1)
+        layout.addWidget(self._study, 1)
+        layout.addWidget(self.footer)
+        self.setWidget(body)
+
+        # Many signals come together, and a combo box must not be refilled inside its own.
+        self._timer = QTimer(self)
+        self._timer.setSingleShot(True)
+        self._timer.timeout.connect(self.refresh)
+        for signal in (
+            workspace.judged,
+            workspace.engine_changed,
+            workspace.result_changed,
+            workspace.background.busy,
+            QgsProject.instance().layersAdded,
+            QgsProject.instance().layersRemoved,
+        ):
+            signal.connect(self._refresh_soon)
+        workspace.ran.connect(self._ran)
+        self.visibilityChanged.connect(self._shown)
+        self.files.recall()
+        self.show_page("routes")
+
+    def show_page(self, name: str) -> None:
+        self.navigation.mark_current(name)
+        self._stack.setCurrentWidget(self.pages[name])
+        self.refresh()
+
+    def refresh(self) -> None:
+        workspace, document = self.workspace, self.workspace.document
+        has_study = self._has_started or document.file is not None or document.modified
+        has_study = has_study and workspace.engine is not None
+        self.welcome.setVisible(not has_study)
+        self._study.setVisible(has_study)
+        self.welcome.refresh()
+        faulty = [name for name, page in self.pages.items() if page.own_problems()]
+        self.navigation.mark_faulty(faulty)
+        self.footer.refresh(has_study, bool(faulty))
+        name = document.get(("name",)) or (document.file.stem if document.file else tr("New study"))
+        self._title.say(f"{'* ' if document.modified else ''}{name}")
+        self._title.setToolTip(tip(f"{name}\n{document.file or ''}".strip()))
+        if has_study:
+            self._stack.currentWidget().refresh()
+
+    def open_settings(self) -> None:
+        def apply() -> None:
+            dialog.settings().save()
+            self.footer.forget_failure()
+            if dialog.wants_set_up:
+                self.workspace.set_up_engine()
+            else:
+                self.workspace.connect_engine()
+
+        dialog = SettingsDialog(self)
+        dialog.accepted.connect(apply)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def shut_down(self) -> None:
+        self.visibilityChanged.disconnect(self._shown)
+        self.files.remember()
+        self.workspace.close()
+        for page in self.pages.values():
+            page.shut_down()
+
+    def _header(self) -> QWidget:
+        theme, files = QgsApplication.getThemeIcon, self.files
+        menu = QMenu(self)
+        menu.addAction(tr("Save as…"), partial(self._typed_in, files.browse_to_save))
+        samples = menu.addMenu(tr("Samples"))
+        for name, title in SAMPLES.items():
+            samples.addAction(title, partial(files.open_sample, name))
+        menu.addAction(tr("Settings…"), self.open_settings)
+        more = tool_button(theme("/mActionOptions.svg"), tr("More"), lambda: None)
+        more.setMenu(menu)
+        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        actions = [
+            ("/mActionFileNew.svg", tr("New study"), self._new),
+            ("/mActionFileOpen.svg", tr("Open a study…"), files.browse),
+            ("/mActionFileSave.svg", tr("Save the study"), files.save),
+        ]
+        buttons = [tool_button(theme(i), t, partial(self._typed_in, a)) for i, t, a in actions]
+        header = beside(self._title, *buttons, more)
+        header.layout().setContentsMargins(8, 2, 4, 0)
+        return header
+
+    def _typed_in(self, action: Callable[[], None]) -> None:
+        """First take in what is being typed: buttons do not take the focus on every system."""
+        if QApplication.focusWidget():
+            QApplication.focusWidget().clearFocus()
+        action()
+
+    def _new(self) -> None:
+        self._start()
+        self.files.new()
+
+    def _start(self) -> None:
+        self._has_started = True
+        self.show_page("routes")
+
+    def _refresh_soon(self, *_: Any) -> None:
+        self._timer.start(0)
+
+    def _shown(self, is_visible: bool) -> None:
+        """No engine is started for those who never open the panel."""
+        if is_visible and not self._is_connected:
+            self._is_connected = True
+            self.workspace.connect_engine()
+
+    def _show_problem(self) -> None:
+        for name, page in self.pages.items():
+            if problems := page.own_problems():
+                self.show_page(name)
+                page.reveal(problems[0])
+                return
+
+    def _ran(self) -> None:
+        project, group = QgsProject.instance(), result_group()
+        has_plan = self.workspace.document.layer(("plan",)) is not None
+        if self.files.is_unsaved_sample():
+            if group and not has_plan:
+                zoom_to(self.workspace.iface.mapCanvas(), [n.layer() for n in group.findLayers()])
+            project.write()
+            self.show_page("plan" if has_plan else "results")
+        elif self._stack.currentWidget() is not self.pages["plan"]:
+            self.show_page("results")
+
+
+class _Body(QWidget):
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("0" * 64), 600)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("0" * 58), 300)
+
+
+def _pages(workspace: Workspace) -> dict[str, Page]:
+    routes = {title: {"name": title, "mode": mode} for mode, title in dangerous_goods.MODES.items()}
+    return {
+        "routes": ListPage(
+            workspace,
+            tr("Routes"),
+            tr("The railways and roads that carry dangerous goods. Type a value or pick a field."),
+            "routes",
+            dangerous_goods.ROUTE,
+            routes,
+        ),
+        "people": ListPage(
+            workspace,
+            tr("People"),
+            tr("Those who are there now, per feature or raster cell. The plan adds its own."),
+            "population",
+            dangerous_goods.PEOPLE,
+            {tr("Add people"): {}},
+        ),
+        "weather": WeatherPage(workspace),
+        "plan": PlanPage(workspace),
+        "criteria": CriteriaPage(workspace),
+        "results": ResultsPage(workspace),
+        "export": ExportPage(workspace),
+        "rockfall": HazardPage(
+            workspace,
+            tr("Rockfall"),
+            tr("Ranks the places where rock may fall on the track by benefit and cost."),
+            "rockfall",
+            other_hazards.ROCKFALL,
+        ),
+        "signalling": HazardPage(
+            workspace,
+            tr("Signalling"),
+            tr("Loss of life on trains from signalling faults, and tolerable hazard rates."),
+            "signalling",
+            other_hazards.SIGNALLING,
+        ),
+        "masts": HazardPage(
+            workspace,
+            tr("Masts"),
+            tr("Failure, cost and the best year to reinvest for power-line masts."),
+            "masts",
+            other_hazards.MASTS,
+        ),
+    }

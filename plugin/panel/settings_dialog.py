@@ -1,0 +1,78 @@
+"""Chooses where the engine runs."""
+
+from __future__ import annotations
+
+from qgis.gui import QgsFileWidget, QgsPasswordLineEdit
+from qgis.PyQt.QtWidgets import QDialog, QFormLayout, QLineEdit, QRadioButton, QVBoxLayout, QWidget
+
+from ..settings import Settings
+from ..text import tr
+from .widgets import button, ok_cancel
+
+
+class SettingsDialog(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(tr("Where the engine runs"))
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 80)
+        self.wants_set_up = False
+        settings = Settings.load()
+        self.base_python = _path(settings.base_python, tr("automatic"))
+        self.wheels = _path(settings.wheels, tr("none: download the packages"))
+        self.wheels.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
+        self.python = _path(settings.python, "")
+        self.service_url = QLineEdit(settings.service_url)
+        self.service_url.setPlaceholderText("https://risk.example.org")
+        self.service_token = QgsPasswordLineEdit(None, False)
+        self.service_token.setText(settings.service_token)
+        options = {
+            "managed": (
+                tr("On this computer, installed by the plugin"),
+                {
+                    tr("Python 3.11 or later"): self.base_python,
+                    tr("Folder of wheels"): self.wheels,
+                    "": button(tr("Set up the engine"), self._set_up),
+                },
+            ),
+            "python": (tr("In a Python that has it already"), {"Python": self.python}),
+            "service": (
+                tr("As a service, to which the study's data are sent"),
+                {tr("Address"): self.service_url, tr("Token"): self.service_token},
+            ),
+        }
+        layout = QVBoxLayout(self)
+        self.choices: dict[str, QRadioButton] = {}
+        for key, (title, rows) in options.items():
+            choice, details = QRadioButton(title), QWidget()
+            form = QFormLayout(details)
+            form.setContentsMargins(24, 0, 0, 10)
+            for text, editor in rows.items():
+                form.addRow(text, editor)
+            details.setEnabled(False)
+            choice.toggled.connect(details.setEnabled)
+            layout.addWidget(choice)
+            layout.addWidget(details)
+            self.choices[key] = choice
+        self.choices.get(settings.engine, self.choices["managed"]).setChecked(True)
+        layout.addWidget(ok_cancel(self))
+
+    def settings(self) -> Settings:
+        return Settings(
+            engine=next(key for key, choice in self.choices.items() if choice.isChecked()),
+            base_python=self.base_python.filePath().strip(),
+            wheels=self.wheels.filePath().strip(),
+            python=self.python.filePath().strip(),
+            service_url=self.service_url.text().strip(),
+            service_token=self.service_token.text().strip(),
+        )
+
+    def _set_up(self) -> None:
+        self.wants_set_up = True
+        self.accept()
+
+
+def _path(path: str, if_empty: str) -> QgsFileWidget:
+    widget = QgsFileWidget()
+    widget.setFilePath(path)
+    widget.lineEdit().setPlaceholderText(if_empty)
+    return widget

@@ -1,0 +1,182 @@
+"""Hands the study to the engine just as QGIS shows it.
+
+Memory and database layers, selections and unsaved edits exist in no file, so they are copied to
+GeoPackages. A copy is taken on the main thread, which is quick, and written on another.
+"""
+
+from __future__ import annotations
+
+import copy
+import re
+import shutil
+import tempfile
+import threading
+import weakref
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+)
+
+from ..engine.interface import Control
+from ..errors import Failure
+from ..settings import profile_folder, unused_path
+from ..text import tr
+from .document import Document
+from .keys import FILE_KEYS, LAYER_ID, SELECTED, Key, Table, relative, sources
+from .layer_files import file_keys, has_added_fields
+
+TEMPORARY_PREFIX = "corridor_risk_"
+
+
+def write_features(
+    path: Path,
+    features: Iterable[QgsFeature],
+    fields: QgsFields,
+    wkb_type: Any,
+    crs: QgsCoordinateReferenceSystem,
+    control: Control,
+) -> None:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = "GPKG"
+    options.fileEncoding = "UTF-8"
+    options.layerName = "features"
+    # A GeoPackage would take a field named fid for its key, and refuse repeated values.
+    kept = [index for index, name in enumerate(fields.names()) if name.lower() != "fid"]
+    written = QgsFields()
+    for index in kept:
+        written.append(fields.at(index))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    writer = QgsVectorFileWriter.create(
+        str(path), written, wkb_type, crs, QgsCoordinateTransformContext(), options
+    )
+    try:
+        fine = writer.hasError() == QgsVectorFileWriter.WriterError.NoError
+        for feature in features if fine else ():
+            control.raise_if_cancelled()
+            row, values = QgsFeature(written), feature.attributes()
+            row.setGeometry(feature.geometry())
+            row.setAttributes([values[index] for index in kept])
+            if not (fine := writer.addFeature(row)):
+                break
+        if not fine:
+            raise Failure(tr("{file} could not be written.", file=path), writer.errorMessage())
+    finally:
+        del writer  # which closes the file
+
+
+def in_row_order(features: Iterable[QgsFeature]) -> list[QgsFeature]:
+    """Saved features first; then unsaved ones, whose ids count down from -1."""
+    return sorted(features, key=lambda feature: (feature.id() < 0, abs(feature.id())))
+
+
+def file_name(name: str) -> str:
+    return re.sub(r"[^\w-]+", "_", name).strip("_")[:60] or "layer"
+
+
+class Copy:
+    """A layer's features at one moment, in a temporary file that lasts as long as this does."""
+
+    def __init__(self, layer: QgsVectorLayer, selected_only: bool) -> None:
+        self._source = QgsVectorLayerFeatureSource(layer)
+        self._request = QgsFeatureRequest()
+        if selected_only:
+            self._request.setFilterFids(layer.selectedFeatureIds())
+        self._shape = (layer.fields(), layer.wkbType(), layer.crs())
+        self._lock = threading.Lock()
+        self._written = False
+        self._path = Path(tempfile.mkdtemp(prefix=TEMPORARY_PREFIX), file_name(layer.name()))
+        weakref.finalize(self, shutil.rmtree, self._path.parent, ignore_errors=True)
+
+    def write(self, control: Control) -> Path:
+        path = self._path.with_suffix(".gpkg")
+        with self._lock:
+            if not self._written:
+                features = in_row_order(self._source.getFeatures(self._request))
+                write_features(path, features, *self._shape, control)
+                self._written = True
+        return path
+
+
+@dataclass
+class Frozen:
+    """The study at one moment, free of anything that belongs to the main thread."""
+
+    table: Table
+    folder: Path
+    copies: dict[Key, Copy]
+
+    def write(self, control: Control, keep_in: Path | None = None) -> dict[str, Any]:
+        """The engine's `study` and `folder`. With `keep_in`, the copies are made to last there."""
+        for key, section in list(sources(self.table)):
+            if key in self.copies:
+                path = self.copies[key].write(control)
+                for name in FILE_KEYS:
+                    section.pop(name, None)
+                section["path"] = str(path)
+                if keep_in:
+                    keep_in.mkdir(parents=True, exist_ok=True)
+                    kept = shutil.copyfile(path, unused_path(keep_in / path.name))
+                    section["path"] = relative(kept, self.folder)
+            section.pop(LAYER_ID, None)
+            section.pop(SELECTED, None)
+        return {"study": self.table, "folder": str(self.folder)}
+
+
+class Freezer:
+    """Reuses a layer's copy until it is edited, so that the warm engine sees no change."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._copies: dict[tuple[str, bool], Copy] = {}
+        document.layer_edited.connect(self.forget)
+
+    def forget(self, layer_id: str | None = None) -> None:
+        self._copies = {k: v for k, v in self._copies.items() if layer_id not in (None, k[0])}
+
+    def freeze(self, to_save: bool = False) -> Frozen:
+        document, copies = self._document, {}
+        for key, section in sources(document.table):
+            layer, selected = document.layer(key), bool(section.get(SELECTED))
+            if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
+                continue
+            keys = file_keys(layer)
+            if (
+                keys is None
+                or selected
+                or has_added_fields(layer)
+                or is_draft(layer)
+                or (not to_save and _has_unwritten_edits(layer, keys["path"]))
+            ):
+                if (layer.id(), selected) not in self._copies:
+                    self._copies[layer.id(), selected] = Copy(layer, selected)
+                copies[key] = self._copies[layer.id(), selected]
+        table = copy.deepcopy(document.table)
+        if not (to_save or document.has_plan):  # its last area may have been deleted
+            table.pop("plan", None)
+        return Frozen(table, document.folder, copies)
+
+
+def drafts_folder() -> Path:
+    """Holds the plans that were drawn before their study had a folder."""
+    return profile_folder() / "drafts"
+
+
+def is_draft(layer: QgsVectorLayer) -> bool:
+    return Path(layer.source().split("|")[0]).parent == drafts_folder()
+
+
+def _has_unwritten_edits(layer: QgsVectorLayer, path: str) -> bool:
+    # Saved edits to a GeoPackage wait in its log while QGIS has it open.
+    log = Path(path + "-wal")
+    return layer.isModified() or (log.exists() and log.stat().st_size > 0)

@@ -1,0 +1,227 @@
+"""New, open and save; the samples; and the study's place in the QGIS project."""
+
+from __future__ import annotations
+
+import copy
+import zipfile
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+from qgis.PyQt.QtCore import QObject, QTimer
+from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox
+
+from .canvas.plan import PlanEditor
+from .canvas.results import zoom_to
+from .errors import Failure
+from .settings import bundled_wheel, profile_folder, unused_path
+from .study import storage
+from .study.copies import file_name, is_draft
+from .study.keys import Table, absolute, sources, value_at
+from .text import language, tr
+from .workspace import Workspace
+
+STUDY_FILTER = tr("Study files (*.toml)")
+SAMPLES = {
+    "town": tr("Dangerous goods in a town"),
+    "rockfall": tr("Rockfall"),
+    "signalling": tr("Signalling"),
+    "masts": tr("Masts"),
+}
+Answer = QMessageBox.StandardButton
+
+
+class StudyFiles(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self._document = workspace.document
+        self._window = workspace.iface.mainWindow()
+        self._is_recalling = False
+        project = QgsProject.instance()
+        project.readProject.connect(self.recall)
+        project.cleared.connect(self.recall)
+        project.writeProject.connect(self.remember)
+        self._document.changed.connect(self._touch_project)
+        workspace.engine_changed.connect(self._follow_file)
+
+    def new(self) -> None:
+        self._unless_unsaved(self._start_afresh)
+
+    def browse(self) -> None:
+        def choose() -> None:
+            start = str(self._start_folder())
+            name, _ = QFileDialog.getOpenFileName(self._window, tr("Open"), start, STUDY_FILTER)
+            if name:
+                self.open(Path(name))
+
+        self._unless_unsaved(choose)
+
+    def open(self, file: Path, then: Callable[[], None] = lambda: None) -> None:
+        def opened(read: tuple[Table, str]) -> None:
+            project = QgsProject.instance()
+            was_empty = not project.count()
+            self._workspace.set_result(None)
+            storage.adopt(self._document, read[0], file, read[1])
+            # QGIS gives an empty project the first layer's system a moment later.
+            QTimer.singleShot(0, lambda: self._look_at_study(was_empty))
+            then()
+
+        if engine := self._workspace.engine:
+            self._workspace.background.quietly(
+                lambda control: storage.read_study(engine, file, control), opened
+            )
+
+    def open_sample(self, name: str = "town") -> None:
+        """A copy of its own each time, as a saved project with the risk computed."""
+
+        def ready() -> None:
+            self._document.set(("language",), language())
+            self.save_as(folder / "study.toml", then=self._workspace.run)
+            QgsProject.instance().setFileName(str(folder / f"{name}.qgz"))
+
+        if self._workspace.background.task or not self._workspace.iface.newProject(True):
+            return
+        folder = unused_path(profile_folder() / "samples" / name)
+        try:
+            _unpack_sample(name, folder)
+        except Failure as failure:
+            self._workspace.background.failed.emit(failure)
+        else:
+            self.open(folder / "study.toml", then=ready)
+
+    def is_sample(self) -> bool:
+        return self._document.folder.parent == profile_folder() / "samples"
+
+    def is_unsaved_sample(self) -> bool:
+        project = Path(QgsProject.instance().fileName())
+        return self.is_sample() and project.parent == self._document.folder and not project.exists()
+
+    def save(self, then: Callable[[], None] = lambda: None) -> None:
+        file = self._document.file
+        if file is None:
+            self.browse_to_save(then)
+        elif self._text_on_disk() in (None, self._document.text) or self._confirm_overwrite(file):
+            self.save_as(file, then)
+
+    def browse_to_save(self, then: Callable[[], None] = lambda: None) -> None:
+        name = file_name(str(self._document.get(("name",)) or "study"))
+        dialog = QFileDialog(self._window, tr("Save as"), str(self._start_folder()), STUDY_FILTER)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix("toml")
+        dialog.selectFile(f"{name}.toml")
+        if dialog.exec():
+            self.save_as(Path(dialog.selectedFiles()[0]), then)
+
+    def save_as(self, file: Path, then: Callable[[], None] = lambda: None) -> None:
+        document, workspace, engine = self._document, self._workspace, self._workspace.engine
+        if engine is None:
+            return
+        try:
+            PlanEditor(document).commit()
+        except Failure as failure:
+            workspace.background.failed.emit(failure)
+            return
+        frozen, original = workspace.freezer.freeze(to_save=True), document.text
+        before, old_file = copy.deepcopy(document.table), document.file
+
+        def saved(written: tuple[Table, str]) -> None:
+            if document.file != old_file:  # another study is open by now
+                return
+            is_unchanged = document.table == before
+            result, was_old = workspace.result, workspace.result_is_old
+            table = storage.rebased(document.table, document.folder, file.parent)
+            document.replace(table, file, written[1], modified=not is_unchanged)
+            if is_unchanged:
+                self._move_drafts(written[0])
+                document.modified = False
+            workspace.set_result(result, was_old)
+            then()
+
+        workspace.background.quietly(
+            lambda control: storage.write_study(engine, frozen, file, original, control), saved
+        )
+
+    def remember(self) -> None:
+        result = self._workspace.result
+        storage.remember(self._document, result and result.folder, self._workspace.result_is_old)
+
+    def recall(self) -> None:
+        self._workspace.background.cancel()
+        self._is_recalling = True
+        try:
+            self._workspace.recall_result(*storage.recall(self._document))
+        finally:
+            self._is_recalling = False
+        self._follow_file()
+
+    def _follow_file(self) -> None:
+        """Open the file again if it was edited outside, unless that would lose changes."""
+        file = self._document.file
+        is_safe = self._workspace.form and not self._document.modified
+        if file and is_safe and self._text_on_disk() not in (None, self._document.text):
+            self.open(file)
+
+    def _move_drafts(self, written: Table) -> None:
+        """From now on, a drawn plan is edited in its file beside the study."""
+        for key, _ in list(sources(self._document.table)):
+            layer: Any = self._document.layer(key)
+            if layer and is_draft(layer) and not layer.isModified():
+                layer.rollBack()
+                path = absolute(value_at(written, key)["path"], self._document.folder)
+                layer.setDataSource(str(path), layer.name(), "ogr")
+
+    def _look_at_study(self, set_crs: bool) -> None:
+        document = self._document
+        crs = QgsCoordinateReferenceSystem(str(document.get(("crs",)) or ""))
+        if set_crs and crs.isValid():
+            QgsProject.instance().setCrs(crs)
+        plan = document.layer(("plan",))
+        layers = [plan] if plan else [document.layer(key) for key, _ in sources(document.table)]
+        zoom_to(self._workspace.iface.mapCanvas(), layers, margin=1.8 if plan else 1.1)
+
+    def _start_afresh(self) -> None:
+        self._workspace.set_result(None)
+        self._document.replace()
+
+    def _touch_project(self) -> None:
+        if not self._is_recalling and (self._document.modified or self._document.file):
+            QgsProject.instance().setDirty(True)
+
+    def _text_on_disk(self) -> str | None:
+        try:
+            return storage.read_text(self._document.file) if self._document.file else None
+        except Failure:
+            return None
+
+    def _start_folder(self) -> Path:
+        if self._document.file and not self.is_sample():
+            return self._document.folder
+        return Path(QgsProject.instance().homePath() or Path.home())
+
+    def _unless_unsaved(self, action: Callable[[], None]) -> None:
+        answer = Answer.Discard
+        if self._document.modified:
+            choices = Answer.Save | Answer.Discard | Answer.Cancel
+            question = tr("Save the changes to this study first?")
+            answer = QMessageBox.question(self._window, "Corridor Risk", question, choices)
+        if answer == Answer.Save:
+            self.save(then=action)
+        elif answer == Answer.Discard:
+            action()
+
+    def _confirm_overwrite(self, file: Path) -> bool:
+        question = tr("{file} has been changed by another program. Replace it?", file=file.name)
+        return QMessageBox.question(self._window, "Corridor Risk", question) == Answer.Yes
+
+
+def _unpack_sample(name: str, folder: Path) -> None:
+    wheel, prefix = bundled_wheel(), f"sample_data/{name}/"
+    if wheel is None:
+        raise Failure(tr("This copy of the plugin holds no engine. Install it from its ZIP."))
+    with zipfile.ZipFile(wheel) as archive:
+        for member in archive.namelist():
+            if member.startswith(prefix) and not member.endswith(("/", ".py")):
+                target = folder / member.removeprefix(prefix)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.write_bytes(archive.read(member))

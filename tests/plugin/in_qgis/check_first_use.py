@@ -1,0 +1,72 @@
+"""From the ZIP to a coloured map with two buttons, in Swedish, with the real set-up."""
+
+import importlib
+from pathlib import Path
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtGui import QColor
+from user import PACKAGE
+
+
+def test_a_set_up_that_fails_says_what_to_do(newcomer, tmp_path):
+    assert newcomer.dock.isVisible()
+    assert not newcomer.dock.welcome.sample_button.isEnabled()
+    newcomer.photograph("welcome")
+
+    newcomer.use_engine(engine="managed", base_python=tmp_path / "no such python")
+    newcomer.click(newcomer.dock.welcome.set_up_button)
+    newcomer.settle()
+    assert "Python 3.11 eller senare hittades inte" in newcomer.footer.failure.text()
+
+    newcomer.use_engine(engine="managed", base_python="", wheels=tmp_path)
+    newcomer.click(newcomer.dock.welcome.set_up_button)
+    newcomer.settle()
+    assert "wheel-filer i mappen" in newcomer.footer.failure.text()
+    assert newcomer.footer.details_button.isVisible()
+    assert newcomer.workspace.engine is None
+    newcomer.photograph("set_up_failed")
+
+
+def test_the_set_up_can_be_cancelled(newcomer):
+    newcomer.use_engine(engine="managed", wheels="")
+    newcomer.click(newcomer.dock.welcome.set_up_button)
+    newcomer.wait(lambda: newcomer.footer.stage.text() == "Skapar miljön")
+    newcomer.click(newcomer.footer.cancel_button)
+    newcomer.settle(seconds=10)
+    assert newcomer.workspace.engine is None
+    assert newcomer.dock.welcome.set_up_button.isEnabled()
+    assert not newcomer.footer.failure.text()
+
+
+def test_two_buttons_give_a_coloured_risk_map(newcomer):
+    progress = []
+    newcomer.workspace.background.progressed.connect(lambda _, done: progress.append(done))
+    newcomer.click(newcomer.dock.welcome.set_up_button)
+    newcomer.settle(seconds=700)
+    assert newcomer.workspace.form, newcomer.footer.failure.text()
+    assert len(progress) > 10 and progress == sorted(progress)
+
+    newcomer.click(newcomer.dock.welcome.sample_button)
+    newcomer.settle()
+    assert newcomer.workspace.result, newcomer.footer.failure.text()
+    assert Path(QgsProject.instance().fileName()).is_file()
+    assert QgsProject.instance().mapLayersByName("Individrisk")
+    assert "lanens risk" in newcomer.footer.verdict.text()
+    newcomer.photograph("sample")
+
+    picture = newcomer.canvas.grab().toImage()
+    spots = [(x, y) for x in range(0, picture.width(), 10) for y in range(0, picture.height(), 10)]
+    coloured = [spot for spot in spots if QColor(picture.pixel(*spot)).saturation() > 40]
+    assert len(coloured) > len(spots) / 5
+
+    for name in newcomer.dock.pages:
+        page = newcomer.page(name)
+        newcomer.photograph(f"page_{name}", newcomer.dock)
+        assert page.widget().width() <= page.viewport().width(), f"{name} is cut off"
+
+
+def test_swedish_numbers_are_understood(newcomer):
+    text = importlib.import_module(f"{PACKAGE}.text")
+    typed = {"2,5E\u221208": 2.5e-8, "1\u00a0200": 1200, "1,500": 1.5, "5 %": 0.05, "1,2,3": None}
+    assert {entry: text.parse_number(entry) for entry in typed} == typed
+    assert (text.exact(2.5e-8), text.risk(2.5e-8)) == ("2,5e-8", "2,5×10⁻⁸")

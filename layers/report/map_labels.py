@@ -28,6 +28,8 @@ def labels_of(layer: MapLayer, frame: Bounds, place: Callable[[Any], Floats]) ->
     """The most important first."""
     if layer.name not in ("plan_areas", "mast_projects", "segments"):
         return []
+    if layer.name == "mast_projects" and len(layer.frame) > MOST_LABELS:
+        return []  # no reader could tell which name went with which point
     features, style = layer.frame, "beside"
     shapes = shapely.clip_by_rect(np.asarray(features.geometry.array), *frame)
     anchors = shapely.point_on_surface(shapes)

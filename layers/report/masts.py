@@ -1,5 +1,6 @@
 """Power-line masts: failure, cost, and when to reinvest."""
 
+from collections import Counter
 from typing import Any
 
 from geo_core.masts.summary import MastsSummary, PlanRecord, ProjectRecord, SensitivityRecord
@@ -8,6 +9,7 @@ from layers.catalogue import SERIES_COLOURS
 from layers.charts.masts import failure_chart, renewal_chart, schedule_chart
 from layers.report import plan_view
 from layers.report.blocks import (
+    MOST_ROWS,
     Block,
     Column,
     Figure,
@@ -154,13 +156,15 @@ def _schedule(result: Result, record: MastsSummary, words: Words) -> list[Block]
     if record["max_failure_probability"] is not None:
         sentences.append(words("masts.cap", cap=words.percent(record["max_failure_probability"])))
     if schedule["gap"] > 0:
-        sentences.append(words("masts.gap", gap=words.percent(schedule["gap"])))
+        sentences.append(words("masts.gap", gap=words.percent(max(schedule["gap"], 0.001))))
     blocks: list[Block] = [Text(" ".join(sentences))]
     if not schedule["stages"]:
         return [*blocks, Text(words("masts.nothing_scheduled"))]
     blocks.append(Figure(words("masts.schedule_figure"), schedule_chart(record, words)))
     layers = {"mast_segments": "renewal_year", "mast_projects": "renewal_year"}
     blocks += plan_view.figure(result, layers, words("masts.schedule_map"), words)
+    if len(schedule["stages"]) > MOST_ROWS:
+        return blocks + _by_year(record, words)
 
     def work(stage: Any) -> Noted:
         kind = words("masts.main_stage" if stage["main"] else "masts.early_stage")
@@ -173,6 +177,24 @@ def _schedule(result: Result, record: MastsSummary, words: Words) -> list[Block]
         _money("cost_nok", words),
     ]
     return blocks + table(words, words("masts.stages"), schedule["stages"], columns, style="dense")
+
+
+def _by_year(record: MastsSummary, words: Words) -> list[Block]:
+    schedule = record["schedule"]
+    renewals = Counter(stage["year"] for stage in schedule["stages"] if stage["main"])
+    years = zip(record["years"], schedule["spending_nok"], schedule["safety_nok"], strict=True)
+    rows = [
+        {"year": year, "renewals": renewals[year], "cost_nok": cost, "of_which_safety": safety}
+        for year, cost, safety in years
+        if cost or renewals[year]
+    ]
+    columns = [
+        number_column(words("masts.year"), "year", _year),
+        number_column(words("masts.renewals"), "renewals", words.number),
+        *(_money(key, words) for key in ("cost_nok", "of_which_safety")),
+    ]
+    note = words("masts.stages_elsewhere")
+    return table(words, words("masts.stages"), rows, columns, note=note, style="dense")
 
 
 def _condition(result: Result, record: MastsSummary, words: Words) -> list[Block]:

@@ -27,6 +27,7 @@ from layers.wording.cells import shortened
 
 WIDTH = 3400  # units of the drawing: twenty to a printed millimetre
 _NEIGHBOURS = ("zones", "contours", "segments", "plan_areas", "crossings", "receptors")
+_BACKDROP = ("zones", "contours", "land_use_zones")
 _RADII = {"mast_projects": 34, "masts": 14}
 
 
@@ -45,7 +46,7 @@ class View:
     ringed: bool  # every plan area has room for its number, so the verdict can be a ring around it
     eastings: list[tuple[int, str]]
     northings: list[tuple[int, str]]
-    scale_bar: tuple[int, str]
+    scale_bar: tuple[int, int, str]  # x, length, text
     grid: tuple[int, ...] | None  # x, y, width and height, if its edge is in view
     width: int = WIDTH
 
@@ -110,6 +111,7 @@ def figure(
     height = round((north - south) / unit_m)
     step_m, bar_m = _round_length((east - west) / 3.5), _round_length((east - west) / 4)
     bar = f"{words.significant(bar_m / 1000)} km" if bar_m >= 1000 else f"{words.number(bar_m)} m"
+    bar_length = round(bar_m / unit_m)
     view = View(
         height,
         drawn,
@@ -123,7 +125,7 @@ def figure(
             (round((north - y) / unit_m), words.coordinate(y))
             for y in _ticks(south, north, step_m, unit_m)
         ],
-        (round(bar_m / unit_m), bar),
+        (_clear_corner(drawn, place, height, bar_length), bar_length, bar),
         _grid_edge(result, place, height) if {"zones", "land_use_zones"} & set(layers) else None,
     )
     return [Figure(caption, view)]
@@ -156,6 +158,15 @@ def _drawn(layer: MapLayer, colouring: Colouring, xy: Floats) -> Drawn:
         for (colour, _), same in groupby(runs, key=lambda run: run[:2])
     ]
     return Drawn(layer, colouring, paths)
+
+
+def _clear_corner(drawn: list[Drawn], place: Any, height: int, length: int) -> int:
+    """Where the scale bar begins: in the lower corner that has less in it."""
+    marks = [each.layer.outlines.xy for each in drawn if each.layer.name not in _BACKDROP]
+    x, y = place(np.concatenate([np.empty((0, 2)), *marks])).T
+    low = x[y > height - 200]
+    crowded = (low < length + 150).sum() > (low > WIDTH - length - 150).sum()
+    return WIDTH - 90 - length if crowded else 90
 
 
 def _round_length(at_most_m: float) -> float:

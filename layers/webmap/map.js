@@ -28,8 +28,9 @@
 
   function style(layer, colour) {
     if (layer.geometry === "point") {
-      const radius = RADII[layer.name] || 5.5;
-      return { radius, color: INK, weight: 0.8, fillColor: colour, fillOpacity: 1 };
+      const size = layer.paths.length > 300 ? 0.7 : 1;
+      const radius = size * (RADII[layer.name] || 5.5);
+      return { radius, color: INK, weight: 0.8 * size ** 2, fillColor: colour, fillOpacity: 1 };
     }
     if (layer.geometry === "line") {
       return { color: colour, weight: WEIGHTS[layer.name] || 3.5, lineCap: "butt" };

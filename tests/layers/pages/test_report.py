@@ -124,6 +124,16 @@ def test_the_mast_schedule_is_a_table_a_chart_and_a_map(sample, tmp_path):
     assert f">{first['name']} {first['scheduled_year']}</text>" in report.html
 
 
+def test_a_long_schedule_is_summed_by_year(sample, tmp_path):
+    result = sample("masts")
+    masts = result.summary["masts"]
+    stage = next(stage for stage in masts["schedule"]["stages"] if stage["main"])
+    masts["schedule"]["stages"] = [stage] * 60
+    spent = masts["schedule"]["spending_nok"][masts["years"].index(stage["year"])]
+    rows = [row[:3] for row in Report(result, tmp_path).rows("masts")]
+    assert [str(stage["year"]), "60", f"{spent:,.0f}"] in rows
+
+
 def test_masts_without_coordinates_claim_no_risk_to_people(tmp_path):
     (tmp_path / "masts.csv").write_text("mast_id,observation\n1,woodpecker\n2,crossarm_rot\n")
     costs = {"notified_outage_nok": 1e4, "unnotified_outage_nok": 2e5, "reinvestment_nok": 8e5}

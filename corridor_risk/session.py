@@ -14,9 +14,12 @@ import numpy as np
 import shapely
 from threadpoolctl import ThreadpoolController
 
+from corridor_risk.checkpoints import Checkpoints
+from corridor_risk.cluster import connected
 from geo_core.arrays import Floats
 from geo_core.context import Context, Progress, no_progress
 from geo_core.errors import InputError, Problem
+from geo_core.extent import MOST_CELLS_IN_A_LAYER, choose_grid
 from geo_core.inputs.crs import in_area, label, parse_crs, transformer
 from geo_core.inputs.files import paths_read
 from geo_core.inputs.problems import Problems
@@ -33,7 +36,10 @@ from geo_core.summary import Explanation, PlanAssessment
 StudySource = str | Path | Mapping[str, Any] | Study
 
 # Changing these keeps the routes, the footprints and the people.
-_OUTSIDE_THE_SETTING = {"name", "language", "background_map", "plan", "criteria", "receptors"}
+_OUTSIDE_THE_SETTING = {
+    *("name", "language", "background_map", "plan", "criteria", "receptors"),
+    *("alternatives", "uncertainty"),
+}
 
 
 class Session:
@@ -117,23 +123,49 @@ class Session:
         with _one_blas_thread():
             return self._site.explain(self._placed(np.array([[x, y]], float), crs)[0])
 
-    def run(self, out: str | Path | None = None, progress: Progress | None = None) -> Result:
-        """The whole study; with `out`, also written to that folder."""
+    def run(
+        self,
+        out: str | Path | None = None,
+        progress: Progress | None = None,
+        *,
+        scheduler: str | None = None,
+    ) -> Result:
+        """The whole study; with `out`, also written to that folder.
+
+        A large run into a folder resumes where an interrupted one stopped. `scheduler` is the
+        address of a Dask cluster to compute on.
+        """
         from layers.result_files import check_folder
 
-        progress = progress or no_progress
-        context = self._site.context.branch(self._site.context.study)
+        progress, study = progress or no_progress, self._site.context.study
+        context = self._site.context.branch(study)
         context.progress = progress
-        site = replace(self._site, context=context, runner=replace(self._runner, progress=progress))
         if out is not None:
             check_folder(out, paths_read(context))
-        with _one_blas_thread():
-            result = run_site(site)
-        if out is not None:
-            from layers.folder import write_result
+        kept, finished = self._checkpoints(None if out is None else Path(out)), False
+        try:
+            with connected(scheduler) as cluster, _one_blas_thread():
+                slots = kept.slot if kept else None
+                runner = replace(self._runner, progress=progress, cluster=cluster, slots=slots)
+                result = run_site(replace(self._site, context=context, runner=runner))
+            if out is not None:
+                from layers.folder import open_result, write_result
 
-            write_result(result, out, progress, inputs=paths_read(context))
+                write_result(result, out, progress, inputs=paths_read(context))
+                # The tiles that the result would read are about to go.
+                result = replace(result, rasters=open_result(out).rasters) if kept else result
+            finished = True
+        finally:
+            if kept:
+                kept.release(finished)
         return result
+
+    def _checkpoints(self, out: Path | None) -> Checkpoints | None:
+        context, grid = self._site.context, choose_grid(self._site)
+        if grid is None or grid.rows * grid.columns <= MOST_CELLS_IN_A_LAYER:
+            return None
+        frames = {name: _digest(frame) for name, frame in context.study.origin.frames.items()}
+        return Checkpoints(out, [context.study.model_dump(), context.inputs, frames])
 
     def _placed(self, xy: Floats, crs: Any) -> Floats:
         """In the study's CRS. A point that cannot be there is an error, not a risk of 0."""
@@ -161,14 +193,18 @@ def _check_plan(context: Context) -> None:
 def _fingerprint(study: Study, context: Context) -> Any:
     """Equal if the setting that `context` read is still that of `study`."""
     frames = {
-        name: hashlib.sha256(pickle.dumps(frame)).digest()
+        name: _digest(frame)
         for name, frame in study.origin.frames.items()
-        if name not in ("<plan>", "<receptors>")
+        if not name.startswith(("<plan>", "<receptors>", "<alternatives["))
     }
     stamps = [
         (s.st_mtime_ns, s.st_size) for p in paths_read(context) if p.exists() for s in [p.stat()]
     ]
     return study.model_dump(exclude=_OUTSIDE_THE_SETTING), study.origin.folder, frames, stamps
+
+
+def _digest(frame: Any) -> str:
+    return hashlib.sha256(pickle.dumps(frame)).hexdigest()
 
 
 @cache

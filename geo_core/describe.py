@@ -1,11 +1,13 @@
 """Validates a study and says what it holds, without computing any risk."""
 
+from geo_core.alternatives.read import read_alternatives
 from geo_core.extent import choose_grid, routes_in_study
 from geo_core.inputs.crs import label
 from geo_core.inputs.problems import Problems, counted
 from geo_core.result_layers import read_receptors
 from geo_core.run import track_methods
 from geo_core.site import Site
+from geo_core.uncertainty.variations import asked_for
 
 
 def describe_site(site: Site) -> list[str]:
@@ -17,6 +19,10 @@ def describe_site(site: Site) -> list[str]:
         if study.receptors is not None:
             with problems.gathered():
                 others.append(f"Receptors: {len(read_receptors(study.receptors, context)):,}")
+        with problems.gathered():
+            asked_for(context)
+        with problems.gathered():
+            alternatives = read_alternatives(site)
         for method in track_methods(context).values():
             with problems.gathered():
                 others += method.describe(context)
@@ -45,4 +51,13 @@ def describe_site(site: Site) -> list[str]:
             lines.append(f"{title}: {day:,.0f} by day and {night:,.0f} by night, in {places}")
     if setting.routes:
         lines.append(f"Criteria: {site.criteria['set']}")
+    lines += [f"Measure: {measure.in_words(context.parameters)}" for measure in site.measures]
+    for alternative in alternatives:
+        spec = alternative.spec
+        changes = ["another layout"] if spec.plan else []
+        changes += [f"changes to {route.name}" for route in spec.routes]
+        changes += [counted(len(spec.measures), "measure")] if spec.measures else []
+        lines.append(f"Alternative {spec.name}: {', '.join(changes)}")
+        lines += [f"  {measure.in_words(context.parameters)}" for measure in alternative.measures]
+        alternative.pass_on_warnings(context)
     return [*lines, *others, *(f"Warning: {warning}" for warning in context.warnings)]

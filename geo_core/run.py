@@ -8,10 +8,13 @@ import pandas as pd
 import shapely
 
 from geo_core import records, result_layers
+from geo_core.alternatives.compare import compare
+from geo_core.alternatives.read import read_alternatives
 from geo_core.context import Context
 from geo_core.extent import MOST_CELLS_IN_A_LAYER, choose_grid, routes_in_study
 from geo_core.geometry.grid import Grid, Raster
 from geo_core.inputs.problems import Problems
+from geo_core.planning.kilometres import Centres, KilometreRisk
 from geo_core.planning.zones import zone_layers
 from geo_core.result import Part, Result
 from geo_core.risk.people import People
@@ -19,6 +22,8 @@ from geo_core.risk.surface import compute_surface
 from geo_core.site import Site
 from geo_core.society import Society
 from geo_core.summary import GridRecord, Summary
+from geo_core.uncertainty.assess import assess_uncertainty
+from geo_core.uncertainty.variations import asked_for
 from geo_core.version import RESULT_FORMAT
 
 
@@ -41,6 +46,10 @@ def run_site(site: Site) -> Result:
         if study.receptors is not None:
             with problems.gathered():
                 receptors = result_layers.read_receptors(study.receptors, context)
+        with problems.gathered():
+            asked_for(context)
+        with problems.gathered():
+            alternatives = read_alternatives(site)
         for name, method in track_methods(context).items():
             context.progress(name.capitalize(), 0)
             with problems.gathered():
@@ -77,13 +86,17 @@ def run_site(site: Site) -> Result:
         layers["receptors"] = result_layers.receptors(receptors, site)
     if setting.masts is not None:
         parts["masts"] = _masts(society)
+    kilometre, centres = _judged_kilometre(society)
+    verdict = site.verdict  # before the alternatives, so that they do not repeat its warnings
+    parts["uncertainty"] = assess_uncertainty(site, kilometre, centres)
+    parts["alternatives"] = compare(site, kilometre, centres, alternatives)
 
     summary: Summary = {
         "format": RESULT_FORMAT,
         "name": study.name,
         "language": study.language,
         "crs": records.crs_text(context.crs),
-        "verdict": site.verdict,
+        "verdict": verdict,
         "grid": _grid_record(grid, context) if grid else None,
         "criteria": site.criteria,
         "weather": records.weather_record(setting.hazards.weather) if setting.routes else None,
@@ -105,6 +118,14 @@ def run_site(site: Site) -> Result:
         summary[name] = part.summary  # type: ignore[literal-required]
         layers |= part.layers
     return Result(summary, layers, rasters, context.crs)
+
+
+def _judged_kilometre(society: Society) -> tuple[KilometreRisk | None, Centres]:
+    """The one beside the plan, else the worst; and its middle on each route."""
+    site = society.site
+    if site.plan_kilometre is None and (worst := society.worst_kilometre):
+        return worst, dict.fromkeys(worst.record["routes"], np.array(worst.record["centre"]))
+    return site.plan_kilometre, site.plan_centres
 
 
 def _masts(society: Society) -> Part:

@@ -1,5 +1,6 @@
 """Everything around the plan: the sources, the weather and the people who are there now."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -7,22 +8,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from geo_core.consequence.catalogue import build_catalogue
 from geo_core.consequence.climate import read_weather
 from geo_core.consequence.weather import Weather
 from geo_core.context import Context
 from geo_core.frequency.model import RouteModel
 from geo_core.frequency.network import read_routes
-from geo_core.frequency.sources import route_sources
 from geo_core.geometry.grid import Bounds
 from geo_core.inputs.population import read_population
 from geo_core.inputs.problems import Problems
+from geo_core.measures.crossings import removed_crossings
+from geo_core.measures.hazards import StudyHazards, build_hazards
+from geo_core.measures.idle import require_routes, warn_of_idle
+from geo_core.measures.measure import Measure, read_measures
 from geo_core.risk import outlines
 from geo_core.risk.hazards import Hazards
 from geo_core.risk.people import People
 from geo_core.risk.societal.crowds import Crowd
 from geo_core.risk.societal.model import SocietalModel
-from geo_core.risk.sources import DerailmentGroup, SourceGroup
 
 if TYPE_CHECKING:
     from geo_core.masts.assess import MastModel
@@ -38,8 +40,9 @@ class Setting:
     context: Context
     routes: list[RouteModel]
     masts: "MastModel | None"
-    hazards: Hazards
+    hazards: StudyHazards
     people: People
+    measures: Sequence[Measure] = ()
 
     @cached_property
     def societal(self) -> SocietalModel:
@@ -69,7 +72,8 @@ class Setting:
 def read_setting(context: Context) -> Setting:
     study = context.study
     routes: list[RouteModel] = []
-    masts, people, weather, hazards = None, People.nobody(), None, None
+    measures: list[Measure] = []
+    masts, people, hazards = None, People.nobody(), None
     with Problems() as problems:
         with problems.gathered():
             routes = read_routes(context)
@@ -79,32 +83,49 @@ def read_setting(context: Context) -> Setting:
             with problems.gathered():
                 masts = prepare(context)
         with problems.gathered():
+            measures = read_measures(study.measures, "measures", context)
+        with problems.gathered():
             weather = read_weather(context)
-            hazards = build_hazards(routes, masts, weather, context)
-        near = _bounds(routes, masts)
-        if near and hazards:
-            near = widened(near, hazards.reach_m + SPARE_M)
-            near = joined(near, study.grid.bounds or near)
+            # Routes that could not be read must not be reported as missing too.
+            routes, hazards = measured(routes, masts, measures if routes else [], weather, context)
+        people = read_people(_bounds(routes, masts), hazards, context)
+    assert hazards is not None  # else its problems were raised
+    return Setting(context, routes, masts, hazards, people, measures)
+
+
+def measured(
+    routes: Sequence[RouteModel],
+    masts: "MastModel | None",
+    measures: Sequence[Measure],
+    weather: Weather,
+    context: Context,
+    traffic_factors: Mapping[str, float] | None = None,
+) -> tuple[list[RouteModel], StudyHazards]:
+    """The routes without their removed crossings, and all sources with the measures in place."""
+    require_routes(measures, routes, context)
+    removed, changed = removed_crossings(measures, routes, context), []
+    for route in routes:
+        gone, factor = removed[route.name], (traffic_factors or {}).get(route.name, 1)
+        varied = gone or factor != 1
+        changed.append(
+            route.vary(context, traffic_factor=factor, without_crossings=gone) if varied else route
+        )
+    hazards = build_hazards(changed, masts.sources if masts else [], measures, weather, context)
+    warn_of_idle(measures, changed, hazards, context)
+    return changed, hazards
+
+
+def read_people(sources: Bounds | None, hazards: Hazards | None, context: Context) -> People:
+    study, near, people = context.study, sources, People.nobody()
+    if near and hazards:
+        near = widened(near, hazards.reach_m + SPARE_M)
+        near = joined(near, study.grid.bounds or near)
+    with Problems() as problems:
         for index, section in enumerate(study.population):
             context.progress("Reading people", index / len(study.population))
             with problems.gathered():
                 people += read_population(section, context, key=f"population[{index}]", near=near)
-    assert hazards is not None  # else its problems were raised
-    return Setting(context, routes, masts, hazards, people)
-
-
-def build_hazards(
-    routes: list[RouteModel], masts: "MastModel | None", weather: Weather, context: Context
-) -> Hazards:
-    groups: list[SourceGroup] = []
-    derailments: list[DerailmentGroup] = []
-    modes = dict.fromkeys(route.spec.mode for route in routes if route.spec.model != "given")
-    catalogues = {mode: build_catalogue(mode, weather, context) for mode in modes}
-    for route in routes:
-        releases, trains = route_sources(route, catalogues.get(route.spec.mode, []), context)
-        groups += releases
-        derailments += trains
-    return Hazards([*groups, *(masts.sources if masts else [])], derailments, weather)
+    return people
 
 
 def _bounds(routes: list[RouteModel], masts: "MastModel | None") -> Bounds | None:

@@ -1,5 +1,6 @@
 """A plan in its setting: what a planner asks about it, each worked out when first needed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,8 @@ import shapely
 from geo_core.arrays import Floats
 from geo_core.context import Context
 from geo_core.inputs.problems import Problems
+from geo_core.measures.indoors import planned_crowds, warn_of_idle_indoors
+from geo_core.measures.measure import Measure
 from geo_core.planning.areas import assess_areas, contributors
 from geo_core.planning.criteria import levels_of, read_criteria, worst
 from geo_core.planning.kilometres import Centres, KilometreRisk, assess_kilometre, centres_beside
@@ -31,17 +34,19 @@ class Site:
     plan: PlanAreas | None
     criteria: CriteriaRecord
     runner: Runner
+    measures: Sequence[Measure] = ()
+    centres: Centres | None = None  # of the kilometre to judge, in place of the plan's own
 
     @cached_property
     def crowds(self) -> list[Crowd]:
         residents = self.setting.residents
         if self.plan is None:
             return [residents]
-        planned = Crowd(self.plan.people, "planned")
+        planned = planned_crowds(self.plan, self.measures, self.context)
         if not self.plan.replaces_population:
-            return [residents, planned]
+            return [residents, *planned]
         gone, staying = outlines.split(residents.people, shapely.union_all(self.plan.shapes))
-        return [Crowd(staying), Crowd(gone, "replaced"), planned]
+        return [Crowd(staying), Crowd(gone, "replaced"), *planned]
 
     @property
     def has_people(self) -> bool:
@@ -75,6 +80,8 @@ class Site:
 
     @cached_property
     def plan_centres(self) -> Centres:
+        if self.centres is not None:
+            return self.centres
         return centres_beside(self.plan, self.setting.route_lines) if self.plan else {}
 
     @cached_property
@@ -169,4 +176,6 @@ def read_site(setting: Setting, context: Context, runner: Runner) -> Site:
         context.warn(
             "The study has no [[population]], so the societal risk counts only the plan's people."
         )
-    return Site(context, setting, plan, criteria, runner)
+    if plan is not None:
+        warn_of_idle_indoors(setting.measures, plan, setting.hazards, context)
+    return Site(context, setting, plan, criteria, runner, setting.measures)

@@ -49,7 +49,7 @@ def build_catalogue(
             follows_wind=outcome != "jet_fire",
         )
         if scenario.reach_m > 0:
-            branches.append(Branch(load.goods_class, load.tank, given, scenario))
+            branches.append(Branch(load.goods_class, load.tank, given, scenario, load.key))
     _warn_of_far_clouds(branches, weather, context)
     return branches
 

@@ -97,3 +97,4 @@ class Branch:
     # the class included.
     given: Mapping[Release, float]
     scenario: Scenario
+    cargo: str = ""  # its key in the catalogue

@@ -1,7 +1,7 @@
 """Turns a route's frequencies and a catalogue of scenarios into what the engine takes."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,17 +29,32 @@ class _Stream:
 
 
 def route_sources(
-    route: RouteModel, branches: Sequence[Branch], context: Context
+    route: RouteModel,
+    branches: Sequence[Branch],
+    context: Context,
+    without: Collection[Branch] = (),
 ) -> tuple[list[SourceGroup], list[DerailmentGroup]]:
-    """One group for each distinct mix of scenarios and time of day, and one for each train type."""
+    """One group for each distinct mix of scenarios and time of day, and one for each train type.
+
+    The caller places the branches in `without` itself.
+    """
     streams = list(_own_streams(route))
     derailments = []
     if route.spec.model != "given":
         _warn_of_harmless_goods(route, branches, context)
-        streams = [*_catalogue_streams(route, branches, context), *streams]
-        derailments = list(_derailments(route, context))
+        kept = [branch for branch in branches if branch not in without]
+        streams = [*_catalogue_streams(route, kept, context), *streams]
+        derailments = list(derailment_groups(route, context))
     groups = [group for stream in streams if stream.mix for group in _placed(stream, route)]
     return groups, derailments
+
+
+def release_groups(
+    route: RouteModel, branches: Sequence[Branch], context: Context
+) -> list[SourceGroup]:
+    """The groups of these branches alone."""
+    streams = _catalogue_streams(route, branches, context)
+    return [group for stream in streams if stream.mix for group in _placed(stream, route)]
 
 
 def _warn_of_harmless_goods(
@@ -136,7 +151,7 @@ def _placed(stream: _Stream, route: RouteModel) -> Iterator[SourceGroup]:
         )
 
 
-def _derailments(route: RouteModel, context: Context) -> Iterator[DerailmentGroup]:
+def derailment_groups(route: RouteModel, context: Context) -> Iterator[DerailmentGroup]:
     segments, parameters = route.segments, context.parameters
     trains: tuple[tuple[derailment.Train, str], ...] = (
         ("freight", ""),

@@ -8,12 +8,15 @@ from pydantic import PrivateAttr, field_validator, model_validator
 
 from geo_core.study.base import Override, Section
 from geo_core.study.catalogue import CatalogueSection
+from geo_core.study.choices import AlternativeSection, MeasureSection, UncertaintySection
 from geo_core.study.masts import MastsSection
 from geo_core.study.places import CriteriaSection, GridSection, Plan, Population, Receptors
 from geo_core.study.rockfall import RockfallSection
 from geo_core.study.routes import Route
 from geo_core.study.signalling import SignallingSection
 from geo_core.study.weather import WeatherSection
+
+AS_IT_STANDS = "The study as it stands"  # its name among the alternatives
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +44,9 @@ class Study(Section):
     routes: list[Route] = []
     catalogue: CatalogueSection = CatalogueSection()
     receptors: Receptors | None = None
+    measures: list[MeasureSection] = []
+    alternatives: list[AlternativeSection] = []
+    uncertainty: UncertaintySection = UncertaintySection()
     rockfall: RockfallSection | None = None
     signalling: SignallingSection | None = None
     masts: MastsSection | None = None
@@ -62,10 +68,20 @@ class Study(Section):
             return source
         raise ValueError('must be "none", "openstreetmap", or a URL with {z}, {x} and {y}')
 
+    @field_validator("alternatives")
+    @classmethod
+    def _named_apart(cls, alternatives: list[AlternativeSection]) -> list[AlternativeSection]:
+        names = [AS_IT_STANDS, *(alternative.name for alternative in alternatives)]
+        if repeated := sorted({name for name in names if names.count(name) > 1}):
+            raise ValueError(f"several alternatives are named {', '.join(map(repr, repeated))}")
+        return alternatives
+
     @model_validator(mode="after")
     def _has_a_hazard(self) -> Self:
         if not (self.routes or self.rockfall or self.signalling or self.masts):
             raise ValueError(
                 "the study has no hazard: add [[routes]], [rockfall], [signalling] or [masts]"
             )
+        if (self.measures or self.alternatives) and not self.routes:
+            raise ValueError("[[measures]] and [[alternatives]] are for studies with [[routes]]")
         return self

@@ -1,0 +1,1 @@
+"""Other layouts, traffic and measures, compared with the study as it stands."""

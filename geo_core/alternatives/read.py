@@ -1,0 +1,147 @@
+"""Turns each of a study's alternatives into a site of its own, reusing what it leaves unchanged."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pydantic import ValidationError
+
+from geo_core.context import Context, no_progress
+from geo_core.errors import InputError, Problem
+from geo_core.frequency.model import RouteModel
+from geo_core.frequency.network import read_routes
+from geo_core.inputs.problems import Problems
+from geo_core.inputs.text import nearest
+from geo_core.measures.indoors import require_areas, warn_of_idle_indoors
+from geo_core.measures.measure import INDOORS, Measure, read_measures
+from geo_core.planning.plan import PlanAreas, read_plan_areas
+from geo_core.setting import SPARE_M, Setting, measured, read_people
+from geo_core.site import Site
+from geo_core.study.base import OptionalFeatures, Section
+from geo_core.study.choices import AlternativeSection
+from geo_core.study.places import Plan
+from geo_core.study.routes import Route
+
+
+@dataclass(frozen=True, eq=False)
+class Alternative:
+    spec: AlternativeSection
+    site: Site  # its context has its own warnings, and the study's parameters and inputs
+    measures: list[Measure]  # those that it adds
+
+    def pass_on_warnings(self, context: Context) -> None:
+        """Those that the study itself has not raised."""
+        for warning in self.site.context.warnings:
+            if warning not in context.warnings:
+                context.warn(f"Alternative '{self.spec.name}': {warning}")
+
+
+def read_alternatives(site: Site) -> list[Alternative]:
+    """Validates them all, and computes no risk."""
+    alternatives = []
+    with Problems() as problems:
+        with problems.gathered():
+            require_areas(site.measures, site.plan, site.context)
+        for index, spec in enumerate(site.context.study.alternatives):
+            with problems.gathered(), _named(spec.name):
+                alternatives.append(_read(spec, f"alternatives[{index}]", site))
+    return alternatives
+
+
+@contextmanager
+def _named(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            replace(problem, cause=f"in the alternative '{name}': {problem.cause}")
+            for problem in error.problems
+        ) from None
+
+
+def _read(spec: AlternativeSection, key: str, site: Site) -> Alternative:
+    context = replace(site.context, warnings=[], progress=no_progress)
+    with Problems() as problems:
+        with problems.gathered():
+            own = read_measures(spec.measures, f"{key}.measures", context)
+        with problems.gathered():
+            plan = _plan(spec, key, site, context)
+        with problems.gathered():
+            routes = _routes(spec, key, site.setting.routes, context)
+    setting, measures = site.setting, [*site.measures, *own]
+    with Problems() as problems:
+        with problems.gathered():
+            require_areas(own, plan, context)
+        if spec.routes or any(measure.kind not in INDOORS for measure in own):
+            factors = {route.name: route.traffic_factor for route in spec.routes}
+            setting = _setting(setting, routes, factors, measures, context)
+    if plan is not None:
+        warn_of_idle_indoors(measures, plan, setting.hazards, context)
+    changed = replace(site, context=context, setting=setting, plan=plan, measures=measures)
+    return Alternative(spec, changed, own)
+
+
+def _plan(spec: AlternativeSection, key: str, site: Site, context: Context) -> PlanAreas | None:
+    if spec.plan is None:
+        return site.plan
+    keys = _laid_over(context.study.plan, spec.plan)
+    if "path" not in keys:
+        cause = "the study has no [plan], so this one needs a path"
+        raise InputError(Problem(cause, context.study.origin.file, key=f"{key}.plan"))
+    return read_plan_areas(Plan.model_validate(keys), context)
+
+
+def _laid_over(before: OptionalFeatures | None, changes: Section) -> dict[str, Any]:
+    """What describes one file, such as its filter, does not carry over to another."""
+    keys = changes.model_dump(exclude_unset=True, exclude_none=True, exclude={"traffic_factor"})
+    if before is None:
+        return keys
+    stale = (
+        set(OptionalFeatures.model_fields) if keys.get("path", before.path) != before.path else None
+    )
+    return before.model_dump(exclude_unset=True, exclude=stale) | keys
+
+
+def _routes(
+    spec: AlternativeSection, key: str, routes: Sequence[RouteModel], context: Context
+) -> list[RouteModel]:
+    specs = {route.name: route.spec for route in routes}
+    file = context.study.origin.file
+    with Problems() as problems:
+        for index, changes in enumerate(spec.routes):
+            name, place = changes.name, f"{key}.routes[{index}]"
+            if name not in specs and not (changes.path and changes.mode):
+                cause = (
+                    f"no route is named {name!r}. {nearest(name, list(specs))} "
+                    "A new route needs a path and a mode"
+                )
+                problems.add(Problem(cause, file, key=f"{place}.name"))
+                continue
+            try:
+                specs[name] = Route.model_validate(_laid_over(specs.get(name), changes))
+            except ValidationError as error:
+                for each in error.errors():
+                    problems.add(
+                        Problem(each["msg"].removeprefix("Value error, "), file, key=place)
+                    )
+    if len(specs) == len(routes) and all(route.fits(specs[route.name]) for route in routes):
+        return [r if specs[r.name] is r.spec else r.vary(context, specs[r.name]) for r in routes]
+    named = [route.model_copy(update={"name": name}) for name, route in specs.items()]
+    return read_routes(replace(context, study=context.study.model_copy(update={"routes": named})))
+
+
+def _setting(
+    before: Setting,
+    routes: list[RouteModel],
+    traffic_factors: dict[str, float],
+    measures: list[Measure],
+    context: Context,
+) -> Setting:
+    routes, hazards = measured(
+        routes, before.masts, measures, before.hazards.weather, context, traffic_factors
+    )
+    setting = Setting(context, routes, before.masts, hazards, before.people, measures)
+    if setting.bounds != before.bounds or hazards.reach_m > before.hazards.reach_m + SPARE_M:
+        return replace(setting, people=read_people(setting.bounds, hazards, context))
+    return setting

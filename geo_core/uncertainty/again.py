@@ -1,0 +1,165 @@
+"""Works out the figures again for what frequencies alone cannot tell, and only what it changes."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from geo_core.arrays import Floats
+from geo_core.consequence.climate import read_weather
+from geo_core.consequence.footprint import Footprint
+from geo_core.context import Context, no_progress
+from geo_core.frequency.model import RouteModel
+from geo_core.frequency.sources import derailment_groups
+from geo_core.measures.hazards import StudyHazards, barriers, build_hazards, guarded
+from geo_core.parameters import Parameter
+from geo_core.planning.kilometres import assess_kilometre
+from geo_core.planning.plan import read_plan_areas
+from geo_core.risk.hazards import Hazards
+from geo_core.risk.societal.crowds import Crowd
+from geo_core.risk.societal.model import SocietalModel
+from geo_core.runner import Runner
+from geo_core.setting import SPARE_M, read_people
+from geo_core.uncertainty.figures import Figures
+from geo_core.uncertainty.variations import ALWAYS
+
+DERAILMENTS_WITHIN_M = 1500  # more than a train sweeps at any speed
+
+
+@dataclass(frozen=True, eq=False)
+class Again:
+    """Each method gives the change in the risk at the ranking's places and, last, in the PLL."""
+
+    figures: Figures
+    _before: dict[frozenset[str], Floats] = field(default_factory=dict)
+
+    def with_parameter(self, parameter: Parameter) -> Floats:
+        site, context = self.figures.site, self._aside()
+        context.parameters.add(parameter)
+        if ALWAYS.fullmatch(parameter.name):
+            after = self._evaluate(self._derailments(context), site.crowds)
+            return after - self._share(
+                [c.kind == "derailment" for c in site.setting.hazards.causes]
+            )
+        if parameter.name.startswith(("people.", "planning.", "measure.fire", "measure.vent")):
+            pll = self._pll(site.setting.societal, self._crowds(parameter.name, context))
+            return np.append(np.zeros(len(self.figures.places)), pll - self.figures.pll.sum())
+        weather = site.setting.hazards.weather
+        if shares_change := parameter.name in ("weather.day", "weather.night"):
+            weather = read_weather(context)
+        varied = build_hazards(self._routes, [], site.measures, weather, context)
+        before, after = _by_kind(self._usual), _by_kind(varied)
+        kinds = frozenset(
+            k for k in before | after if shares_change or before.get(k) != after.get(k)
+        )
+        if kinds not in self._before:
+            self._before[kinds] = self._evaluate(_only(self._usual, kinds), site.crowds)
+        return self._evaluate(_only(varied, kinds), site.crowds) - self._before[kinds]
+
+    def with_vti(self, names: Collection[str]) -> Floats:
+        """VTI has accidents at crossings and small releases, which ERA's figures do not hold."""
+        site, context, routes = self.figures.site, self._aside(), []
+        for route in (route for route in site.setting.routes if route.name in names):
+            removed = {*route.layout.crossings["crossing_id"]} - {*route.crossings["crossing_id"]}
+            spec = route.spec.model_copy(update={"frequency_model": "vti"})
+            routes.append(route.vary(context, spec, without_crossings=removed))
+        hazards = site.setting.hazards
+        near = self._near(routes, hazards.reach_m + SPARE_M)
+        after = build_hazards(near, [], site.measures, hazards.weather, context)
+        before = self._share([cause.route in names for cause in hazards.causes])
+        return self._evaluate(after, site.crowds) - before
+
+    def _aside(self) -> Context:
+        """Trials leave no warnings or parameters behind."""
+        context = self.figures.site.context
+        return replace(context.branch(context.study), progress=no_progress)
+
+    def _share(self, causes: Sequence[bool]) -> Floats:
+        both = np.concatenate([self.figures.at_places, self.figures.pll], axis=2)
+        return both[:, np.array(causes, bool)].sum(axis=(0, 1))
+
+    def _near(self, routes: Sequence[RouteModel], within_m: float) -> list[RouteModel]:
+        kilometre = self.figures.kilometre
+        shapes = [*shapely.points(self.figures.places), *([kilometre.lines] if kilometre else [])]
+        region = shapely.GeometryCollection(shapes)
+        shapely.prepare(region)
+        masks = [shapely.dwithin(region, r.segments.geometry.to_numpy(), within_m) for r in routes]
+        return [route.only(near) for route, near in zip(routes, masks, strict=True) if near.any()]
+
+    @cached_property
+    def _routes(self) -> list[RouteModel]:
+        setting = self.figures.site.setting
+        return self._near(setting.routes, setting.hazards.reach_m + SPARE_M)
+
+    @cached_property
+    def _usual(self) -> StudyHazards:
+        site = self.figures.site
+        weather = site.setting.hazards.weather
+        return build_hazards(self._routes, [], site.measures, weather, self._aside())
+
+    @cached_property
+    def _railways(self) -> list[RouteModel]:
+        setting = self.figures.site.setting
+        names = {group.name for group in setting.hazards.derailments}
+        return self._near([r for r in setting.routes if r.name in names], DERAILMENTS_WITHIN_M)
+
+    def _derailments(self, context: Context) -> Hazards:
+        site = self.figures.site
+        groups = [
+            group
+            for route in self._railways
+            for group in guarded(
+                route, [*derailment_groups(route, context)], site.measures, context
+            )
+        ]
+        return Hazards([], groups, site.setting.hazards.weather, barriers(site.measures, context))
+
+    def _crowds(self, name: str, context: Context) -> list[Crowd]:
+        site, section = self.figures.site, context.study.plan
+        setting = site.setting
+        if name.startswith("people."):
+            setting = replace(setting, people=read_people(setting.bounds, setting.hazards, context))
+        plan = read_plan_areas(section, context) if section else None
+        return replace(site, context=context, setting=setting, plan=plan).crowds
+
+    def _evaluate(self, hazards: Hazards, crowds: Sequence[Crowd]) -> Floats:
+        risk = hazards.risk_at(self.figures.places)
+        return np.append(risk, self._pll(SocietalModel(hazards), crowds) if hazards.causes else 0)
+
+    def _pll(self, model: SocietalModel, crowds: Sequence[Crowd]) -> float:
+        kilometre, centres = self.figures.kilometre, self.figures.centres
+        if kilometre is None:
+            return 0.0
+        lines = dict.fromkeys(centres, kilometre.lines)
+        runner = Runner(threads=self.figures.site.runner.threads)
+        found = assess_kilometre(centres, model, crowds, lines, None, runner, "")
+        return found.record["with_plan"]["pll_per_year"]
+
+
+def _by_kind(hazards: StudyHazards) -> dict[str, list[Any]]:
+    """All that each kind of scenario depends on, but the weather's shares."""
+    found: dict[str, list[Any]] = {}
+    for group, shelter in hazards.sheltered_groups:
+        for scenario, share in group.mix:
+            footprints = scenario.footprints
+            shapes = [footprints] if isinstance(footprints, Footprint) else [*footprints.values()]
+            entry = shapes, share, group.rate.tolist(), [left for _, left in shelter]
+            found.setdefault(scenario.kind, []).append(entry)
+    found["derailment"] = [
+        (track.group.rate.tolist(), [left for _, left in track.shelter])
+        for track in hazards.derailment_fields
+    ]
+    return found
+
+
+def _only(hazards: StudyHazards, kinds: Collection[str]) -> StudyHazards:
+    groups = {
+        replace(group, mix=mix): hazards.one_sided.get(group, ())
+        for group in hazards.groups
+        if (mix := tuple((s, share) for s, share in group.mix if s.kind in kinds))
+    }
+    derailments = hazards.derailments if "derailment" in kinds else []
+    return replace(hazards, groups=list(groups), derailments=derailments, one_sided=groups)

@@ -1,0 +1,124 @@
+"""The figures that uncertainty is given for, each split by cause so that frequencies can vary."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from geo_core.arrays import Floats, Ints
+from geo_core.planning.kilometres import RADIUS_M, Centres, KilometreRisk
+from geo_core.risk.societal.crowds import WITH_PLAN
+from geo_core.risk.societal.tally import Tally
+from geo_core.runner import Runner
+from geo_core.site import Site
+from geo_core.summary import Profile
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """Arrays are [on the line or at crossings, cause, figure], like a case's ratios.
+
+    Crossings are kept apart because the frequency models weigh them differently.
+    """
+
+    site: Site
+    kilometre: KilometreRisk | None
+    centres: Centres
+
+    @cached_property
+    def places(self) -> Floats:
+        """Where the ranking reads the individual risk: each area's worst point, if any is at risk,
+        else each side of each profile."""
+        if self.in_plan:
+            return np.array([area["max_at"] for area in self.site.areas])
+        step = self._profile_step
+        found = [_along(line.record)[:, step] for line in self.site.transects]
+        return np.vstack([np.empty((0, 2)), *found])
+
+    @property
+    def in_plan(self) -> bool:
+        return any(area["max_individual_risk"] for area in self.site.areas)
+
+    @property
+    def profile_distance_m(self) -> float:
+        return self.site.transects[0].record["distance_m"][self._profile_step]
+
+    @cached_property
+    def _profile_step(self) -> int:
+        """The furthest, up to the stated distance, that any risk reaches."""
+        lines = self.site.transects
+        if not lines:
+            return 0
+        wanted_m = self.site.context.parameters["uncertainty.profile_distance_m"]
+        reached = np.any([line.by_cause.any(axis=(0, 2)) for line in lines], axis=0)
+        close = np.array(lines[0].record["distance_m"]) <= wanted_m
+        return int(np.flatnonzero(reached & close).max(initial=0))
+
+    @cached_property
+    def at_places(self) -> Floats:
+        return self._split(self.places, self.site.setting.hazards.by_cause(self.places))
+
+    @cached_property
+    def on_profiles(self) -> list[list[Floats]]:
+        """By profile and side."""
+        return [
+            list(map(self._split, _along(line.record), line.by_cause))
+            for line in self.site.transects
+        ]
+
+    @cached_property
+    def pll(self) -> Floats:
+        if self.kilometre is None:
+            return np.zeros((2, len(self.site.setting.hazards.causes), 1))
+        tallies = self.kilometre.tally, self._crossings_tally
+        return _apart(*(tally.pll[WITH_PLAN][:, None] for tally in tallies))
+
+    @cached_property
+    def fn(self) -> Floats:
+        """F at each of the points of the kilometre's curve."""
+        assert self.kilometre is not None
+        tallies = self.kilometre.tally, self._crossings_tally
+        whole, crossings = (tally.exceedance(WITH_PLAN) for tally in tallies)
+        f = np.array([f for _, f in self.kilometre.record["with_plan"]["fn"]])
+        bins: Ints = np.searchsorted(-whole.sum(axis=0), -f * (1 + 1e-12))
+        return _apart(whole[:, bins], crossings[:, bins])
+
+    @cached_property
+    def _crossings(self) -> shapely.STRtree:
+        routes = self.site.setting.routes
+        return shapely.STRtree([point for route in routes for point in route.crossings.geometry])
+
+    def _are_crossings(self, xy: Floats) -> Ints:
+        return np.unique(self._crossings.query(shapely.points(xy), "dwithin", 1e-3)[0])
+
+    def _split(self, xy: Floats, by_cause: Floats) -> Floats:
+        at_crossings = self.site.setting.hazards.by_cause_from_points(xy, self._are_crossings)
+        return _apart(by_cause.T, at_crossings.T)
+
+    @cached_property
+    def _crossings_tally(self) -> Tally:
+        model = self.site.setting.societal
+        points = model.stretches[model.stretches.length_m == 0]
+        points = points[self._are_crossings(points.first)]
+        points = points[np.array([name in self.centres for name in model.route_of(points)], bool)]
+        middle = np.array([self.centres[name] for name in model.route_of(points)]).reshape(-1, 2)
+        points = points.clipped(middle, RADIUS_M)
+        return model.tally(self.site.crowds, points, Runner(threads=1), "", kilometre=True)
+
+
+def in_cases(ratios: Floats, figures: Floats) -> Floats:
+    """[case, figure]"""
+    return ratios.reshape(len(ratios), -1) @ figures.reshape(ratios[0].size, -1)
+
+
+def _apart(whole: Floats, crossings: Floats) -> Floats:
+    crossings = np.minimum(crossings, whole)  # the two are rounded apart
+    return np.stack([whole - crossings, crossings])
+
+
+def _along(profile: Profile) -> Floats:
+    """[side, distance, xy]"""
+    angle = np.radians(profile["heading_deg"])
+    outward = np.outer([1, -1], [-np.cos(angle), np.sin(angle)])
+    return profile["origin"] + outward[:, None] * np.array(profile["distance_m"])[:, None]

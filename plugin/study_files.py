@@ -61,7 +61,7 @@ class StudyFiles(QObject):
         def opened(read: tuple[Table, str]) -> None:
             project = QgsProject.instance()
             was_empty = not project.count()
-            self._workspace.set_result(None)
+            self._workspace.leave_study()
             storage.adopt(self._document, read[0], file, read[1])
             # QGIS gives an empty project the first layer's system a moment later.
             QTimer.singleShot(0, lambda: self._look_at_study(was_empty))
@@ -117,8 +117,10 @@ class StudyFiles(QObject):
         document, workspace, engine = self._document, self._workspace, self._workspace.engine
         if engine is None:
             return
+        state = (workspace.result, workspace.result_is_old)
         try:
             PlanEditor(document).commit()
+            workspace.set_result(*state)  # saving is no change
         except Failure as failure:
             workspace.background.failed.emit(failure)
             return
@@ -147,7 +149,7 @@ class StudyFiles(QObject):
         storage.remember(self._document, result and result.folder, self._workspace.result_is_old)
 
     def recall(self) -> None:
-        self._workspace.background.cancel()
+        self._workspace.leave_study()
         self._is_recalling = True
         try:
             self._workspace.recall_result(*storage.recall(self._document))
@@ -181,7 +183,7 @@ class StudyFiles(QObject):
         zoom_to(self._workspace.iface.mapCanvas(), layers, margin=1.8 if plan else 1.1)
 
     def _start_afresh(self) -> None:
-        self._workspace.set_result(None)
+        self._workspace.leave_study()
         self._document.replace()
 
     def _touch_project(self) -> None:

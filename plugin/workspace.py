@@ -44,6 +44,7 @@ class Workspace(QObject):
         self.is_updating = False
         self.result: Result | None = None
         self.result_is_old = False
+        self._run: Any = None
         self._revision = 0
         self._is_asking = False
         self._needs_check = True
@@ -123,6 +124,8 @@ class Workspace(QObject):
             return read_result(out)
 
         def done(result: Result) -> None:
+            if self._run is None:  # it ended just as another study was opened
+                return
             show_result(result, self.form["layers"])
             self.set_result(result, is_old=revision != self._revision)
             self.ran.emit()
@@ -133,6 +136,14 @@ class Workspace(QObject):
             self.background.failed.emit(failure)
 
         self.background.start(tr("Computing the risk"), work, done, failed)
+        self._run = self.background.task
+
+    def leave_study(self) -> None:
+        """Before another takes its place."""
+        if self._run is self.background.task:
+            self.background.cancel()
+        self._run = None
+        self.set_result(None)
 
     def set_result(self, result: Result | None, is_old: bool = False) -> None:
         self.result, self.result_is_old = result, is_old

@@ -39,6 +39,7 @@ def show_inputs(table: Table, folder: Path) -> None:
 
 def add_input(layer: QgsMapLayer, key: Key, section: Table) -> None:
     titles = {"plan": tr("Plan"), "population": tr("People"), "crossings": tr("Level crossings")}
+    titles.update(track=tr("Track"), km_posts=tr("Km posts"), lines=tr("Power lines"))
     part = next((name for name in reversed(key) if isinstance(name, str)), "")
     name = section.get("name") if part == "routes" else titles.get(part)
     layer.setName(str(name or section.get("layer") or layer.name()))

@@ -19,6 +19,7 @@ from qgis.core import (
     QgsLegendStyle,
     QgsPrintLayout,
     QgsProject,
+    QgsRectangle,
     QgsScaleBarSettings,
     QgsTextFormat,
 )
@@ -26,8 +27,9 @@ from qgis.PyQt.QtGui import QFont
 
 from ..errors import Failure
 from ..text import tr
-from .results import Result, result_group
+from .results import Result, name_band, result_group
 
+MAP_MM = (10, 27, 182, 169)  # left, top, width, height
 CHART_MM = (92, 74)
 
 
@@ -68,11 +70,15 @@ def export_pdf(layout: QgsPrintLayout, path: Path) -> None:
 
 def _map(layout: QgsPrintLayout, canvas: Any, crs: Any) -> QgsLayoutItemMap:
     view = QgsLayoutItemMap(layout)
-    _place(layout, view, "map", (10, 27, 182, 169))
+    _place(layout, view, "map", MAP_MM)
     shown = canvas.mapSettings().destinationCrs()
     view.setCrs(crs if crs.isValid() else shown)  # the result's is true to scale
     transform = QgsCoordinateTransform(shown, view.crs(), QgsProject.instance())
-    view.zoomToExtent(transform.transformBoundingBox(canvas.extent()))
+    box = transform.transformBoundingBox(canvas.extent())
+    width_mm, height_mm = MAP_MM[2:]
+    metres_per_mm = max(box.width() / width_mm, box.height() / height_mm)
+    size = (width_mm * metres_per_mm, height_mm * metres_per_mm)
+    view.setExtent(QgsRectangle.fromCenterAndSize(box.center(), *size))
     view.setFrameEnabled(True)
     return view
 
@@ -105,7 +111,10 @@ def _legend(layout: QgsPrintLayout, view: QgsLayoutItemMap) -> None:
     root.removeAllChildren()
     for node in group.findLayers() if group else ():
         if node.isVisible() and node.layer() and node.layer().isSpatial():
-            root.addLayer(node.layer())
+            entry = root.addLayer(node.layer())
+            entry.setCustomProperty("legend/title-label", node.name().replace(": ", "\n", 1))
+            name_band(entry)
+            legend.model().refreshLayerLegend(entry)
     legend.setLegendFilterByMapEnabled(True)
     legend.setColumnCount(2)
     legend.setBoxSpace(0)

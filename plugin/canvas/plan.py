@@ -161,7 +161,7 @@ def _field(key: str, name: str) -> QgsField:
 def _add_field(layer: QgsVectorLayer, field: QgsField) -> None:
     if not layer.addAttribute(field):
         raise Failure(tr("The plan layer needs a field named {name}.", name=field.name()))
-    # On saving, QGIS 3.22 drops the values that unsaved features have in fields newer than they are.
+    # On saving, QGIS 3.22 drops what unsaved features hold in fields newer than they are.
     selected = set(layer.selectedFeatureIds())
     for old in in_row_order(each for each in layer.getFeatures() if each.id() < 0):
         new = QgsFeature(layer.fields())

@@ -15,10 +15,13 @@ from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
     QgsLayerTreeGroup,
+    QgsLayerTreeLayer,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsProject,
     QgsRasterLayer,
     QgsRectangle,
+    QgsRenderContext,
     QgsVectorLayer,
 )
 
@@ -34,6 +37,7 @@ SHOWN_FIRST = {
     *("rockfall_sites", "rockfall_segments", "signalling_assets", "signalling_segments"),
     *("masts", "mast_segments"),
 }
+SELF_EXPLAINING = {"plan_areas", "contours", "zones", "land_use_zones", "crossings"}
 UNFOLDED = {"plan_areas", "individual_risk", "rockfall_sites", "signalling_assets", "masts"}
 
 
@@ -78,6 +82,7 @@ def show_result(
         for node in (old.findLayers() if old else ())
         if node.layer()
     }
+    ticks.pop("plan_areas", None)  # unticked by the plan page while it was out of date
     parent = old.parent() if old else root
     position = parent.children().index(old) if old else position_below("plan")
     group = parent.insertGroup(position, result.summary["name"])
@@ -87,7 +92,9 @@ def show_result(
     for layer in layers:
         name = layer.customProperty(RESULT_LAYER)
         project.addMapLayer(layer, False)
-        node = group.addLayer(layer)
+        node = QgsLayerTreeLayer(layer)
+        name_band(node)
+        group.addChildNode(node)
         node.setItemVisibilityChecked(ticks.get(name, name in SHOWN_FIRST))
         node.setExpanded(name in UNFOLDED)
     group.setExpanded(False)  # the view hears only of changes
@@ -110,6 +117,12 @@ def result_layer(name: str) -> QgsMapLayer | None:
     group = result_group()
     layers = [node.layer() for node in group.findLayers() if node.layer()] if group else []
     return next((layer for layer in layers if layer.customProperty(RESULT_LAYER) == name), None)
+
+
+def hide_result_layer(name: str) -> None:
+    layer, group = result_layer(name), result_group()
+    if layer and group:
+        group.findLayer(layer.id()).setItemVisibilityChecked(False)
 
 
 def is_result(layer: QgsMapLayer) -> bool:
@@ -150,10 +163,27 @@ def _open(source: str, name: str, title: str) -> QgsMapLayer:
     else:
         layer = QgsVectorLayer(source, title, "ogr")
         layer.setReadOnly(True)
+        if layer.renderer() and name not in SELF_EXPLAINING:
+            _name_quantity(layer)
     if not layer.isValid():
         raise Failure(tr("{file} could not be read.", file=source))
     layer.setCustomProperty(RESULT_LAYER, name)
     return layer
+
+
+def _name_quantity(layer: QgsVectorLayer) -> None:
+    """A legend of bare numbers does not say what they measure."""
+    fields = layer.renderer().usedAttributes(QgsRenderContext())
+    known = [index for index in map(layer.fields().indexOf, fields) if index >= 0]
+    if len(known) == 1:
+        layer.setName(f"{layer.name()}: {layer.attributeDisplayName(known[0])}")
+
+
+def name_band(node: QgsLayerTreeLayer) -> None:
+    """In place of the "Band 1 (Gray)" that heads a raster's legend."""
+    units = {"individual_risk": tr("Per year"), "societal_risk": tr("Deaths a year in the cell")}
+    if unit := units.get(node.layer().customProperty(RESULT_LAYER)):
+        QgsMapLayerLegendUtils.setLegendNodeUserLabel(node, 0, unit)
 
 
 def _remove(group: QgsLayerTreeGroup, project: QgsProject) -> None:

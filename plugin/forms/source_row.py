@@ -86,7 +86,7 @@ class SourceRow(Row):
         layer = QgsProject.instance().mapLayer(chosen)
         if layer and layer is not self.document.layer(self.key):
             self.document.use_layer(self.key, layer)
-        elif not chosen:
+        elif not chosen and self.is_set:
             # A part such as the crossings means nothing without its features.
             is_part = self.field.key or self.key in (("plan",), ("weather",))
             self.store(None if is_part else self.document.without_source(self.key))

@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ..canvas.plan import PlanEditor
 from ..canvas.results import result_group, zoom_to
 from ..forms import dangerous_goods, other_hazards
 from ..study_files import SAMPLES, StudyFiles
@@ -106,7 +107,9 @@ class Dock(QgsDockWidget):
         self.navigation.mark_faulty(faulty)
         self.footer.refresh(has_study, bool(faulty))
         name = document.get(("name",)) or (document.file.stem if document.file else tr("New study"))
-        self._title.say(f"{'* ' if document.modified else ''}{name}")
+        plan = PlanEditor(document).layer
+        is_unsaved = document.modified or (plan and plan.isModified())
+        self._title.say(f"{'* ' if is_unsaved else ''}{name}")
         self._title.setToolTip(tip(f"{name}\n{document.file or ''}".strip()))
         if has_study:
             self._stack.currentWidget().refresh()

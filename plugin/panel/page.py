@@ -118,7 +118,7 @@ class ListPage(Page):
         key = (self._name, index)
         section, layer = self.document.section(key), self.document.layer(key)
         name = section.get("name") or (
-            layer.name() if layer else Path(section.get("path", "")).name
+            layer.name() if layer else Path(str(section.get("path", ""))).name
         )
         return f"{index + 1}. {name}"
 

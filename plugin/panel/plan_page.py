@@ -9,6 +9,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLineEdit, QWidget
 
 from ..canvas.plan import PLAN, PlanEditor
+from ..canvas.results import hide_result_layer
 from ..canvas.tools import DrawTool, Overlay
 from ..errors import Failure
 from ..forms import dangerous_goods
@@ -206,6 +207,8 @@ class PlanPage(Page):
         """Over the map, for as long as no result shows the plan as it is."""
         records, layer = self._records(), self.editor.layer
         is_mapped = self.workspace.result and not self.workspace.result_is_old
+        if self.workspace.result and not is_mapped and not self.workspace.is_updating:
+            hide_result_layer("plan_areas")  # its outlines and verdicts no longer hold
         areas = self.editor.areas() if records and not is_mapped else []
         if layer and areas and len(areas) == len(records):
             pairs = zip(areas, records)

@@ -227,7 +227,8 @@ class Listing(QTableWidget):
                 item.setToolTip(tip(text))
                 self.setItem(row, column, item)
         body = min(len(rows), self._most_rows) * self.verticalHeader().defaultSectionSize()
-        self.setFixedHeight(body + self.horizontalHeader().sizeHint().height() + 4)
+        header = self.horizontalHeader()
+        self.setFixedHeight(body + (0 if header.isHidden() else header.sizeHint().height()) + 4)
         self.setHidden(not rows)
 
 

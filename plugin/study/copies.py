@@ -7,6 +7,7 @@ GeoPackages. A copy is taken on the main thread, which is quick, and written on 
 from __future__ import annotations
 
 import copy
+import filecmp
 import re
 import shutil
 import tempfile
@@ -125,9 +126,7 @@ class Frozen:
                     section.pop(name, None)
                 section["path"] = str(path)
                 if keep_in:
-                    keep_in.mkdir(parents=True, exist_ok=True)
-                    kept = shutil.copyfile(path, unused_path(keep_in / path.name))
-                    section["path"] = relative(kept, self.folder)
+                    section["path"] = relative(_kept(path, keep_in), self.folder)
             section.pop(LAYER_ID, None)
             section.pop(SELECTED, None)
         return {"study": self.table, "folder": str(self.folder)}
@@ -174,6 +173,13 @@ def drafts_folder() -> Path:
 
 def is_draft(layer: QgsVectorLayer) -> bool:
     return Path(layer.source().split("|")[0]).parent == drafts_folder()
+
+
+def _kept(file: Path, folder: Path) -> Path:
+    """A copy that replaces nothing, since an older study or an open layer may need that."""
+    folder.mkdir(parents=True, exist_ok=True)
+    same = (other for other in folder.glob("*.gpkg") if filecmp.cmp(file, other, shallow=False))
+    return next(same, None) or shutil.copyfile(file, unused_path(folder / file.name))
 
 
 def _has_unwritten_edits(layer: QgsVectorLayer, path: str) -> bool:

@@ -34,25 +34,32 @@ globalLocale={language}
 """
 
 
-def missing_program():
+def missing_program() -> str | None:
     return next((name for name in PROGRAMS if not shutil.which(name)), None)
 
 
-def environment(folder):
+def environment(folder: Path) -> dict[str, str]:
     """QGIS has its own Python, which must not find this one's packages."""
     temporary = folder / "tmp"
     temporary.mkdir(mode=0o700)
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "PYTEST", "QT_"))}
     return {
         **kept,
-        "PATH": os.pathsep.join([str(Path(shutil.which("qgis")).parent), os.defpath]),
+        "PATH": os.pathsep.join([str(Path(shutil.which("qgis") or "").parent), os.defpath]),
         "PYTHONDONTWRITEBYTECODE": "1",
         "XDG_RUNTIME_DIR": str(temporary),
         "TMPDIR": str(temporary),
     }
 
 
-def run_in_qgis(plugin_zip, folder, checks, language="en_US", timeout_s=600, **given):
+def run_in_qgis(
+    plugin_zip: Path,
+    folder: Path,
+    checks: list[str],
+    language: str = "en_US",
+    timeout_s: float = 600,
+    **given: object,
+) -> dict[str, str | None]:
     """Install the ZIP, run these files of in_qgis/, and return each check's failure or None."""
     settings = folder / "profiles/default/QGIS/QGIS3.ini"
     settings.parent.mkdir(parents=True)

@@ -4,8 +4,7 @@ import importlib
 from pathlib import Path
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtGui import QColor
-from user import PACKAGE
+from user import PACKAGE, coloured_share
 
 
 def test_a_set_up_that_fails_says_what_to_do(newcomer, tmp_path):
@@ -54,10 +53,7 @@ def test_two_buttons_give_a_coloured_risk_map(newcomer):
     assert "lanens risk" in newcomer.footer.verdict.text()
     newcomer.photograph("sample")
 
-    picture = newcomer.canvas.grab().toImage()
-    spots = [(x, y) for x in range(0, picture.width(), 10) for y in range(0, picture.height(), 10)]
-    coloured = [spot for spot in spots if QColor(picture.pixel(*spot)).saturation() > 40]
-    assert len(coloured) > len(spots) / 5
+    assert coloured_share(newcomer.canvas.grab().toImage()) > 0.5
 
     for name in newcomer.dock.pages:
         page = newcomer.page(name)

@@ -10,8 +10,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtGui import QImage
 from qgis.utils import iface
-from user import JOB, X, Y, disc_risk, memory_layer
+from user import JOB, X, Y, coloured_share, disc_risk, memory_layer
 
 
 def result_groups():
@@ -74,6 +75,14 @@ def test_the_sample_town_arrives_as_one_styled_group(user):
     text = subprocess.check_output(["pdftotext", str(pdf), "-"], text=True)
     assert "Exempelby" in text and "Individual risk" in text and "plan's risk" in text
     subprocess.run(["pdftoppm", "-r", "110", "-png", str(pdf), f"{JOB['folder']}/pdf"], check=True)
+    assert coloured_share(QImage(f"{JOB['folder']}/pdf-1.png")) > 0.3
+    assert 50 <= layout.itemById("scale_bar").unitsPerSegment() <= 500
+
+    flats = user.page("plan").inputs["flats"]
+    user.type(flats, "20")
+    user.settle()
+    assert user.workspace.result_is_old and not nodes["plan_areas"].isVisible()
+    assert len(user.dock.pages["plan"].overlay.bands) == len(mapped)
 
 
 def test_a_second_run_replaces_the_layers_and_keeps_the_first_result(user, disc_study):

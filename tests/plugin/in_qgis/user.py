@@ -75,6 +75,11 @@ def pause(seconds):
     loop.exec()
 
 
+def coloured_share(picture):
+    spots = [(x, y) for x in range(0, picture.width(), 10) for y in range(0, picture.height(), 10)]
+    return sum(picture.pixelColor(*spot).saturation() > 40 for spot in spots) / len(spots)
+
+
 def memory_layer(kind, rows, name="memory", crs="EPSG:3006"):
     """`kind` is such as "Point?field=n:double", and each row is WKT and then the values."""
     layer = QgsVectorLayer(kind, name, "memory")

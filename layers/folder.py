@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import pyproj
-import rasterio
 
 from geo_core.context import Progress, no_progress
 from geo_core.errors import InputError, Problem
@@ -149,12 +148,10 @@ def _read(folder: Path) -> Result:
             for name, _ in pyogrio.list_layers(path)
             if name not in ("cells", STYLE_TABLE)
         }
-        rasters = {}
-        for name, file in files.RASTERS.items() if summary["grid"] else ():
-            path = folder / file
-            rasters[name] = read_geotiff(path)
-    except (RuntimeError, rasterio.RasterioIOError) as error:  # pyogrio's are RuntimeErrors
+    except RuntimeError as error:  # as all of pyogrio's are
         raise InputError(Problem("is missing or damaged.", file=str(path))) from error
+    stored = files.RASTERS if summary["grid"] else {}
+    rasters = {name: read_geotiff(folder / file) for name, file in stored.items()}
     return Result(summary, layers, rasters, summary["crs"] and pyproj.CRS(summary["crs"]))
 
 

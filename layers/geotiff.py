@@ -3,9 +3,9 @@
 import tempfile
 import xml.etree.ElementTree as ET
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +83,9 @@ class _Pyramid:
     def __init__(
         self, raster: Raster, merge: Callable[..., Any], step: Callable[[float], None]
     ) -> None:
-        self.raster = Raster(raster.grid, raster.tile_size, _RecentTiles(raster.tiles))
+        # Several blocks may share a tile, which may come from disk.
+        recent = LazyTiles(raster.tiles, lru_cache(maxsize=6)(raster.tiles.__getitem__))
+        self.raster = Raster(raster.grid, raster.tile_size, recent)
         self.merge, self.step = merge, step
         rows, columns = raster.grid.shape
         self.shapes = [(rows, columns)]
@@ -181,14 +183,15 @@ def _joined(
     return joined
 
 
-class _RecentTiles(Mapping[Key, Floats]):
-    """Keeps the last few tiles, which several blocks may share and which may come from disk."""
+class LazyTiles(Mapping[Key, Floats]):
+    """Tiles that `read` makes or fetches as they are asked for."""
 
-    def __init__(self, tiles: Mapping[Key, Floats]) -> None:
-        self._keys = set(tiles)
-        self._read = lru_cache(maxsize=6)(tiles.__getitem__)
+    def __init__(self, keys: Iterable[Key], read: Callable[[Key], Floats]) -> None:
+        self._keys, self._read = dict.fromkeys(keys), read
 
     def __getitem__(self, key: Key) -> Floats:
+        if key not in self._keys:
+            raise KeyError(key)
         return self._read(key)
 
     def __contains__(self, key: object) -> bool:
@@ -203,10 +206,9 @@ class _RecentTiles(Mapping[Key, Floats]):
 
 def read_geotiff(path: Path) -> Raster:
     """A raster whose tiles are read as they are asked for. No file is held open."""
-    with rasterio.open(path) as file:
-        cell_m, west, north = file.transform.a, file.transform.c, file.transform.f
-        grid = Grid(cell_m, round(west / cell_m), round(north / cell_m), *file.shape)
-    return Raster(grid, BLOCK, _FileTiles(path.absolute(), grid))
+    file = _RasterFile(path)
+    grid, keys = file.ask(_layout)
+    return Raster(grid, BLOCK, LazyTiles(keys, file.tile))
 
 
 def signature(path: Path) -> tuple[int, int, int] | None:
@@ -218,46 +220,36 @@ def signature(path: Path) -> tuple[int, int, int] | None:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-class _FileTiles(Mapping[Key, Floats]):
-    def __init__(self, path: Path, grid: Grid) -> None:
-        self._path, self._grid, self._signature = path, grid, signature(path)
+class _RasterFile:
+    """Opens the file for each question, and refuses once it is no longer the same file."""
 
-    def _ask(self, question: Callable[[Any], Any]) -> Any:
+    def __init__(self, path: Path) -> None:
+        self._path, self._signature = path.absolute(), signature(path)
+
+    def ask(self, question: Callable[[Any], Any]) -> Any:
         try:
             with rasterio.open(self._path, GEOREF_SOURCES="INTERNAL") as file:
                 answer = question(file)
         except rasterio.RasterioIOError as error:
-            cause = "cannot be read: it is damaged, or was moved after the result was opened."
-            raise InputError(Problem(cause, file=str(self._path))) from error
+            raise InputError(Problem("is missing or damaged.", file=str(self._path))) from error
         if signature(self._path) != self._signature:
             cause = "was replaced by another run after the result was opened. Open it again."
             raise InputError(Problem(cause, file=str(self._path)))
         return answer
 
-    @cached_property
-    def _keys(self) -> dict[Key, None]:
-        def stored(file: Any) -> dict[Key, None]:
-            if file.block_shapes != [(BLOCK, BLOCK)]:  # saved again by another program
-                return {key: None for key, _ in self._grid.tiles(BLOCK)}
-            return {
-                (row, column): None
-                for (row, column), _ in self._grid.tiles(BLOCK)
-                if file.get_tag_item(f"BLOCK_OFFSET_{column // BLOCK}_{row // BLOCK}", "TIFF", 1)
-            }
+    def tile(self, key: Key) -> Floats:
+        block = key[0] // BLOCK, key[1] // BLOCK
+        return self.ask(lambda file: file.read(1, window=_window(block, file.shape)))
 
-        return self._ask(stored)
 
-    def __getitem__(self, key: Key) -> Floats:
-        if key not in self._keys:
-            raise KeyError(key)
-        window = _window((key[0] // BLOCK, key[1] // BLOCK), self._grid.shape)
-        return self._ask(lambda file: file.read(1, window=window))
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._keys
-
-    def __iter__(self) -> Iterator[Key]:
-        return iter(self._keys)
-
-    def __len__(self) -> int:
-        return len(self._keys)
+def _layout(file: Any) -> tuple[Grid, list[Key]]:
+    """The grid, and the tiles that the file stores."""
+    cell_m, west, north = file.transform.a, file.transform.c, file.transform.f
+    grid = Grid(cell_m, round(west / cell_m), round(north / cell_m), *file.shape)
+    saved_again = file.block_shapes != [(BLOCK, BLOCK)]  # by another program
+    return grid, [
+        (row, column)
+        for (row, column), _ in grid.tiles(BLOCK)
+        if saved_again
+        or file.get_tag_item(f"BLOCK_OFFSET_{column // BLOCK}_{row // BLOCK}", "TIFF", 1)
+    ]

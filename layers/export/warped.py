@@ -1,7 +1,6 @@
 """GeoTIFFs, moved to another coordinate system tile by tile where one is asked for."""
 
 import math
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 
@@ -15,7 +14,7 @@ from geo_core.errors import InputError, Problem
 from geo_core.geometry.grid import Bounds, Grid, Raster
 from layers.export.about import origin_items
 from layers.export.delivery import Delivery
-from layers.geotiff import BLOCK, Key, transform_of
+from layers.geotiff import BLOCK, Key, LazyTiles, transform_of
 from layers.rasters import write_styled_raster
 from layers.result_files import RASTERS
 from layers.styles.legend import raster_legend
@@ -35,8 +34,8 @@ def geotiffs(delivery: Delivery) -> None:
         moved = {}
         for name in delivery.rasters:
             method = Resampling.nearest if name == "individual_risk" else Resampling.sum
-            tiles = _WarpedTiles(result.rasters[name], pyproj.CRS(result.crs), target, method)
-            moved[name] = Raster(tiles.grid, BLOCK, tiles)
+            warp = _Warp(result.rasters[name], pyproj.CRS(result.crs), target, method)
+            moved[name] = Raster(warp.grid, BLOCK, LazyTiles(warp.keys, warp.tile))
         result = replace(result, rasters=moved, crs=target)
     for number, name in enumerate(delivery.rasters):
 
@@ -49,7 +48,7 @@ def geotiffs(delivery: Delivery) -> None:
         path.with_suffix(".sld").write_text(style, encoding="utf-8")
 
 
-class _WarpedTiles(Mapping[Key, Floats]):
+class _Warp:
     def __init__(
         self, source: Raster, crs: pyproj.CRS, target: pyproj.CRS, method: Resampling
     ) -> None:
@@ -57,13 +56,13 @@ class _WarpedTiles(Mapping[Key, Floats]):
         self._systems = {"src_crs": crs.to_wkt(), "dst_crs": target.to_wkt()}
         self._change = pyproj.Transformer.from_crs(crs, target, always_xy=True)
         self.grid = Grid.covering(self._moved(source.grid.bounds), self._cell_size())
-        self._keys: set[Key] = set()
+        self.keys: set[Key] = set()
         for key, tile in source.grid.tiles(source.tile_size):
             if key in source.tiles:
                 row, column, rows, columns = _within(self.grid, self._moved(tile.bounds))
                 down = range(row - row % BLOCK, row + rows, BLOCK)
                 across = range(column - column % BLOCK, column + columns, BLOCK)
-                self._keys.update(product(down, across))
+                self.keys.update(product(down, across))
 
     def _moved(self, bounds: Bounds, direction: str = "FORWARD") -> Bounds:
         moved = self._change.transform_bounds(*bounds, direction=direction)
@@ -78,7 +77,7 @@ class _WarpedTiles(Mapping[Key, Floats]):
         size = math.dist(self._change.transform(x, y), self._change.transform(x, y + grid.cell_m))
         return grid.cell_m if math.isclose(size, grid.cell_m, rel_tol=0.02) else size
 
-    def __getitem__(self, key: Key) -> Floats:
+    def tile(self, key: Key) -> Floats:
         shape = min(BLOCK, self.grid.rows - key[0]), min(BLOCK, self.grid.columns - key[1])
         tile = self.grid.window(*key, *shape)
         values = np.zeros(shape, np.float32)
@@ -94,15 +93,6 @@ class _WarpedTiles(Mapping[Key, Floats]):
                 **self._systems,
             )
         return values
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._keys
-
-    def __iter__(self) -> Iterator[Key]:
-        return iter(self._keys)
-
-    def __len__(self) -> int:
-        return len(self._keys)
 
 
 def _within(grid: Grid, bounds: Bounds) -> tuple[int, int, int, int]:

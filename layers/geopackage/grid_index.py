@@ -1,6 +1,6 @@
 """The spatial index of a grid's cells, built whole.
 
-SQLite takes over ten seconds to index a million boxes one by one. A grid's best R-tree is known in
+Indexing a million boxes one by one takes longer than writing them. A grid's R-tree is known in
 advance: blocks of 7 by 7 cells, blocks of 7 by 7 of those, and so on. It goes straight into the
 three tables that hold an R-tree, in the layout given at https://www.sqlite.org/rtree.html and in
 SQLite's rtree.c. The tests run SQLite's own `rtreecheck` on it.

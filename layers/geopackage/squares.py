@@ -1,6 +1,6 @@
 """Fills the `cells` table without making a geometry object for each cell.
 
-Through shapely and GDAL a million cells take five times as long (`python -m benchmarks writing`).
+Through shapely and GDAL a million cells take several times longer (`python -m benchmarks writing`).
 """
 
 import sqlite3

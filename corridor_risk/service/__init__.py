@@ -1,0 +1,1 @@
+"""The HTTP service: OGC API Processes and Features. See docs/service.md."""

@@ -1,0 +1,1 @@
+"""Reads a result's layers page by page, for OGC API Features."""

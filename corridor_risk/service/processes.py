@@ -1,0 +1,182 @@
+"""The processes: their inputs, their outputs and their descriptions."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from corridor_risk.service.documents import GEOPACKAGE, HTML, JSON, OGC_REL, ZIP, link
+from corridor_risk.service.failure import Failure
+from corridor_risk.service.openapi import in_version_3_0
+from geo_core.version import __version__
+
+Positive = Annotated[float, Field(gt=0)]
+FileFormat = Literal[
+    "gpkg", "shapefile", "filegdb", "dxf", "geojson", "gml", "geotiff", "csv", "xlsx"
+]  # fmt: skip
+_BASE64_ZIP: dict[str, Any] = {"format": "byte"}
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class StudyInputs(Strict):
+    archive: str | None = Field(None, json_schema_extra=_BASE64_ZIP)
+    """A ZIP of the study file and its data, in base64."""
+    study: str | dict[str, Any] | None = None
+    """The study file's text, or its keys as an object. Default: the one in the archive."""
+    files: dict[str, str | dict[str, Any]] | None = None
+    """Data files by name: text, GeoJSON, or {"value": ..., "encoding": "base64"}."""
+    study_file: str | None = None
+    """Which of the archive's study files to use, if it has several."""
+
+
+class GridInputs(StudyInputs):
+    within_m: float | None = Field(None, ge=0)
+    """Keep only the cells this near to a route."""
+
+
+class ExportInputs(Strict):
+    job: str | None = None
+    """The successful run to export."""
+    archive: str | None = Field(None, json_schema_extra=_BASE64_ZIP)
+    """In place of `job`: a ZIP of a result's folder, in base64."""
+    format: FileFormat
+    """The format of the delivery."""
+    crs: str | None = Field(None, max_length=10_000)
+    """Its coordinate system. Default: the result's."""
+    layers: list[str] | None = Field(None, max_length=100)
+    """Default: all but `cells`."""
+    hazard_levels: list[Positive] | None = Field(None, max_length=100)
+    """The yearly risks that bound the hazard zones."""
+
+
+class OutputChoice(BaseModel):
+    transmissionMode: Literal["value", "reference"] | None = None
+    """Default: JSON by value, and files by reference."""
+
+
+class Execute(Strict):
+    inputs: dict[str, Any] = {}
+    """As the process describes them. Inputs by reference (`href`) are refused."""
+    outputs: dict[str, OutputChoice] = {}
+    """Default: all."""
+    response: Literal["raw", "document"] = "document"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _nobody_is_called_back(cls, given: Any) -> Self:
+        if isinstance(given, dict) and "subscriber" in given:
+            raise ValueError("the service calls no other address, so it takes no subscriber")
+        return given
+
+
+@dataclass(frozen=True)
+class Output:
+    title: str
+    media_type: str
+    path: str  # within the job's results; a folder is sent as a ZIP
+
+
+@dataclass(frozen=True)
+class Process:
+    id: str
+    title: str
+    description: str
+    inputs: type[Strict]
+    outputs: dict[str, Output]
+
+    def summary(self, root: str) -> dict[str, Any]:
+        address = f"{root}/processes/{self.id}"
+        return {
+            "id": self.id,
+            "title": self.title,
+            "description": self.description,
+            "version": __version__,
+            "jobControlOptions": ["sync-execute", "async-execute", "dismiss"],
+            "outputTransmission": ["value", "reference"],
+            "links": [link(address, "self"), link(f"{address}/execution", f"{OGC_REL}execute")],
+        }
+
+    def described(self, root: str) -> dict[str, Any]:
+        schema = in_version_3_0(self.inputs.model_json_schema())
+        inputs = {
+            name: {
+                "title": own.pop("title"),
+                "description": own.pop("description"),
+                "minOccurs": int(name in schema.get("required", ())),
+                "maxOccurs": 1,
+                "schema": own,
+            }
+            for name, own in schema["properties"].items()
+        }
+        outputs = {
+            name: {"title": output.title, "schema": _schema_of(output)}
+            for name, output in self.outputs.items()
+        }
+        return self.summary(root) | {"inputs": inputs, "outputs": outputs}
+
+
+def _schema_of(output: Output) -> dict[str, Any]:
+    if output.media_type == JSON:
+        return {"contentMediaType": JSON}
+    return {"type": "string", "contentEncoding": "base64", "contentMediaType": output.media_type}
+
+
+PROCESSES = {
+    process.id: process
+    for process in (
+        Process(
+            "run",
+            "Run a study",
+            "Computes a study. Its layers then appear among the collections.",
+            StudyInputs,
+            {
+                "summary": Output("The figures, warnings and parameters", JSON, "summary.json"),
+                "geopackage": Output("The styled layers", GEOPACKAGE, "results.gpkg"),
+                "report": Output("The report", HTML, "report.html"),
+                "map": Output("The web map", HTML, "map.html"),
+                "archive": Output("The whole result folder, with the rasters", ZIP, ""),
+            },
+        ),
+        Process(
+            "check",
+            "Check a study",
+            "Validates a study and its data. The job can then answer questions of risk.",
+            StudyInputs,
+            {"description": Output("What the study holds, line by line", JSON, "description.json")},
+        ),
+        Process(
+            "segments",
+            "Split the routes",
+            "The routes' homogeneous segments, with their attributes and frequencies.",
+            StudyInputs,
+            {"geopackage": Output("The segments", GEOPACKAGE, "segments.gpkg")},
+        ),
+        Process(
+            "grid",
+            "Lay out the grid",
+            "The study's cells as squares, without risk.",
+            GridInputs,
+            {"geopackage": Output("The cells", GEOPACKAGE, "grid.gpkg")},
+        ),
+        Process(
+            "export",
+            "Export a result",
+            "Delivers a result in another format or coordinate system.",
+            ExportInputs,
+            {
+                "archive": Output("The delivery", ZIP, "files"),
+                "delivery": Output("Its data files, and notes on them", JSON, "delivery.json"),
+            },
+        ),
+    )
+}
+
+
+def process_named(process_id: str) -> Process:
+    if process_id not in PROCESSES:
+        known = ", ".join(PROCESSES)
+        raise Failure(404, f"There is no such process. Known: {known}.", ogc_type="no-such-process")
+    return PROCESSES[process_id]

@@ -1,0 +1,111 @@
+"""A few worker processes, each with one study in memory, that answer questions at once."""
+
+import asyncio
+import math
+import time
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from corridor_risk.service.failure import Failure
+from corridor_risk.service.settings import QUESTION_S, Settings
+from corridor_risk.service.store import Job, Store
+from corridor_risk.service.worker import Worker, WorkerDied
+
+_MOST_WAITING = 100
+_WAIT_S = 120
+_IN_USE_S = 60  # a study that was asked about this lately is not put out just to warm another
+
+
+@dataclass
+class _Seat:
+    worker: Worker
+    study: str | None = None  # of the last in the line
+    line: int = 0
+    used: float = -math.inf
+    asked: float = -math.inf
+    turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+
+
+class WarmStudies:
+    def __init__(self, store: Store, settings: Settings) -> None:
+        self._store, self._settings = store, settings
+        self._desk, *self._seats = (
+            _Seat(Worker(store.scratch, settings.memory_mb)) for _ in range(settings.warm + 1)
+        )
+        self._warming: set[asyncio.Task[None]] = set()
+
+    async def ask(self, job: Job, question: str, **params: Any) -> Any:
+        seat = self._seat_for(job)
+        seat.asked = time.monotonic()
+        return await self._ask(seat, job, question, params)
+
+    async def help(self, name: str, params: dict[str, Any]) -> Any:
+        """One of the plugin's helpers, which need no study and so have their own worker."""
+        async with self._turn(self._desk) as worker:
+            return await worker.call("helper", {"name": name, "params": params}, QUESTION_S)
+
+    def warm(self, job: Job) -> None:
+        async def quietly(seat: _Seat) -> None:
+            with suppress(Failure, OSError):  # whoever asks is told
+                await self._ask(seat, job, "warm_up", {})
+
+        long_ago = time.monotonic() - _IN_USE_S
+        if free := [s for s in self._seats if not s.line and s.asked < long_ago]:
+            seat = min(free, key=lambda seat: seat.used)
+            seat.study, seat.used = job.id, time.monotonic()
+            self._warming.add(task := asyncio.create_task(quietly(seat)))
+            task.add_done_callback(self._warming.discard)
+
+    def forget(self, job: Job) -> None:
+        for seat in self._seats:
+            if seat.study == job.id:
+                seat.study, seat.used, seat.asked = None, -math.inf, -math.inf
+
+    async def close(self) -> None:
+        for task in self._warming:
+            task.cancel()
+        await asyncio.gather(*self._warming, return_exceptions=True)
+        await asyncio.gather(*(seat.worker.stop() for seat in (self._desk, *self._seats)))
+
+    def _seat_for(self, job: Job) -> _Seat:
+        seat = min(self._seats, key=lambda seat: (seat.study != job.id, seat.line, seat.used))
+        seat.study, seat.used = job.id, time.monotonic()
+        return seat
+
+    async def _ask(self, seat: _Seat, job: Job, question: str, params: dict[str, Any]) -> Any:
+        study = {
+            "folder": str(self._store.folder(job.id)),
+            "study_file": job.request["inputs"]["study_file"],
+        }
+
+        async def ask(worker: Worker) -> Any:
+            # Reading a study may take as long as it did in its job.
+            await worker.call("open", study, self._settings.job_seconds)
+            return await worker.call("question", {"name": question, "params": params}, QUESTION_S)
+
+        async with self._turn(seat) as worker:
+            try:
+                return await ask(worker)
+            except WorkerDied:
+                return await ask(worker)
+
+    @asynccontextmanager
+    async def _turn(self, seat: _Seat) -> AsyncIterator[Worker]:
+        busy = Failure(503, "The service is busy with other questions. Try again soon.")
+        if seat.line >= _MOST_WAITING:
+            raise busy
+        seat.line += 1
+        try:
+            try:
+                async with asyncio.timeout(_WAIT_S):
+                    await seat.turn.acquire()
+            except TimeoutError:
+                raise busy from None
+            try:
+                yield seat.worker
+            finally:
+                seat.turn.release()
+        finally:
+            seat.line -= 1

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from corridor_risk.export_command import export
+from corridor_risk.serve_command import serve
 from geo_core.errors import InputError, Problem, suggestion
 from geo_core.version import __version__
 from sample_data import SAMPLES, study_path
@@ -96,6 +97,7 @@ def init(
 
 
 app.command()(export)
+app.command()(serve)
 
 
 def _sample(name: str) -> Path:

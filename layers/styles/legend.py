@@ -13,7 +13,7 @@ _NO_VALUE = text("No value", "Värde saknas", "Verdi mangler")
 _OTHER = text("Other", "Övrigt", "Annet")
 _RISK_AREAS = ("cells", "zones", "hazard_zones", "contours")  # nothing is drawn below 1e-9
 _MARKS = {"mast_projects": ("square", 3.6), "crossings": ("triangle", 2.8)}
-_PLAIN_COLOUR = "#0072b2"
+_PLAIN_COLOUR = "#009e73"  # for a layer without classes; unlike the routes and the zones
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 

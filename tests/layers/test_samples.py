@@ -47,7 +47,9 @@ def test_qgis_draws_every_feature_in_exactly_one_class(sample):
     shown = inspect([{"source": f"{folder}/results.gpkg|layername={name}"} for name in names])
     for name, layer in zip(names, shown, strict=True):
         assert len(layer["drawn_as"]) == len(result.layers[name])
-        assert set(layer["drawn_as"]) <= set(layer["legend"]) - {""}, name
+        assert set(layer["drawn_as"]) <= set(layer["legend"]), name
+        if catalogue.LAYERS[name].styled_by:  # else it has one symbol, with no label
+            assert "" not in layer["drawn_as"], name
 
 
 @pytest.mark.parametrize("format", ["shapefile", "filegdb"])

@@ -146,7 +146,9 @@ class StudyFiles(QObject):
 
     def remember(self) -> None:
         result = self._workspace.result
-        storage.remember(self._document, result and result.folder, self._workspace.result_is_old)
+        storage.remember(
+            self._document, result.folder if result else None, self._workspace.result_is_old
+        )
 
     def recall(self) -> None:
         self._workspace.leave_study()

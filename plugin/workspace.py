@@ -6,7 +6,7 @@ import html
 import time
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
@@ -187,33 +187,31 @@ class Workspace(QObject):
         if not self.document.has_hazard:
             self._conclude([], None)
         elif self.document.has_plan:
-            self._ask_of_this_revision("assess", self._assessed)
+            self._ask_of_this_revision("assess", self._assessed, None)
         else:
             self._needs_check = True
             self._assessed(None)
 
     def _assessed(self, assessment: dict[str, Any] | None) -> None:
-        self._conclude([], assessment)
+        def checked(_: Any) -> None:
+            self._needs_check = False
+            self._conclude([], assessment)
+
+        # Problems stay in view until they are known to be gone, so that the form does not jump.
+        self._conclude(self.problems if self._needs_check else [], assessment)
         if self._needs_check:
-            revision = self._revision
+            self._ask_of_this_revision("check", checked, assessment)
 
-            def checked(outcome: Any) -> None:
-                if revision == self._revision:
-                    self._needs_check = isinstance(outcome, Failure)
-                    if self._needs_check:
-                        self._conclude(_problems(outcome), self.assessment)
-
-            self.ask_of_study("check", checked, checked)
-
-    def _ask_of_this_revision(self, method: str, done: Callable[[Any], None]) -> None:
+    def _ask_of_this_revision(self, method: str, done: Done, assessment: Any) -> None:
+        """One question at a time. `assessment` is what still holds if this one fails."""
         revision, self._is_asking = self._revision, True
 
         def answered(outcome: Any) -> None:
             self._is_asking = False
-            if revision != self._revision:
-                self._judge()
+            if revision != self._revision or self._timer.isActive():
+                self._timer.start(0)
             elif isinstance(outcome, Failure):
-                self._conclude(_problems(outcome), None)
+                self._conclude(outcome.problems or [{"cause": outcome.message}], assessment)
                 if not outcome.problems:
                     self.background.failed.emit(outcome)
             else:
@@ -224,7 +222,3 @@ class Workspace(QObject):
     def _conclude(self, problems: list[Problem], assessment: dict[str, Any] | None) -> None:
         self.problems, self.assessment, self.is_updating = problems, assessment, False
         self.judged.emit()
-
-
-def _problems(failure: Failure) -> list[Problem]:
-    return failure.problems or [{"cause": failure.message}]

@@ -11,7 +11,7 @@ from geo_core.study.schema import Study
 from geo_core.summary import CriteriaRecord
 from geo_core.version import __version__
 from layers import catalogue
-from layers.wording import Words
+from layers.wording import Words, texts
 
 
 def form() -> dict[str, Any]:
@@ -34,6 +34,11 @@ def form() -> dict[str, Any]:
                 },
             }
             for key, use in land_uses().items()
+        },
+        "kinds": {  # of scenario
+            key.removeprefix("kind."): {language: own(key) for language, own in words.items()}
+            for key in texts()
+            if key.startswith("kind.")
         },
         "layers": [  # in drawing order, topmost first
             {"name": name, "geometry": layer.geometry, "title": dict(layer.title)}

@@ -144,7 +144,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 parent = table
                 for part in each.parts if each.kind == "source" else each.parts[:-1]:
                     parent = parent.setdefault(str(part), {})
-                parent.update(value if each.kind == "source" else {each.parts[-1]: value})
+                parent.update(value if each.kind == "source" else {str(each.parts[-1]): value})
         return table
 
     def fill_sink(self, job: Job, name: str, source: str) -> str | None:

@@ -23,15 +23,16 @@ from ..text import tr
 from .results import ROLE, position_below
 
 
-def show_inputs(table: Table, folder: Path) -> None:
+def show_inputs(table: Table, folder: Path, table_key: Key = ()) -> None:
     """Tie each source to the project's layer for it, which is added if there is none."""
     project = QgsProject.instance()
-    for key, section in sources(table):
+    for key, section in sources(table, table_key):
         if key[:1] == ("weather",):
             continue
         present = project.mapLayers().values()
         layer = next((each for each in present if reads_the_same(each, section, folder)), None)
-        if layer is None and (layer := open_layer(section, folder)):
+        is_only_tried = not table_key and key[:1] == ("alternatives",)
+        if layer is None and not is_only_tried and (layer := open_layer(section, folder)):
             add_input(layer, key, section)
         if layer is not None:
             section[LAYER_ID] = layer.id()
@@ -48,7 +49,7 @@ def add_input(layer: QgsMapLayer, key: Key, section: Table) -> None:
     is_vector = isinstance(layer, QgsVectorLayer)
     if is_vector:
         layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, part, section)))
-    if part == "plan":  # above the results, since it is drawn on them
+    if key == ("plan",):  # above the results, since it is drawn on them
         project.layerTreeRoot().insertLayer(0, layer).setCustomProperty(ROLE, "plan")
         return
     is_area = not is_vector or layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,9 @@ MAP_MM = (10, 27, 182, 169)  # left, top, width, height
 CHART_MM = (92, 74)
 
 
-def build_layout(result: Result, canvas: Any, verdict: str, chart_png: str) -> QgsPrintLayout:
+def build_layout(
+    result: Result, canvas: Any, verdict: str, chart_png: str, caption: str
+) -> QgsPrintLayout:
     """What the canvas shows, beside its legend and the F/N curve (base64; may be empty)."""
     project, summary = QgsProject.instance(), result.summary
     manager = project.layoutManager()
@@ -50,12 +53,14 @@ def build_layout(result: Result, canvas: Any, verdict: str, chart_png: str) -> Q
     _scale_bar(layout, view)
     _legend(layout, view)
     if chart_png:
+        _label(layout, caption, 8, (197, 191 - CHART_MM[1], 90, 5), bold=True)
         picture = QgsLayoutItemPicture(layout)
         picture.setPicturePath(f"base64:{chart_png}", QgsLayoutItemPicture.Format.FormatRaster)
         _place(layout, picture, "fn_curve", (196, 196 - CHART_MM[1], *CHART_MM))
     origin = f"Corridor Risk {summary['versions']['corridor-risk']}"
     caution = tr("Supports an analyst's judgement; not an approved method.")
-    _label(layout, f"{origin}  ·  {view.crs().description()}  ·  {caution}", 7, (10, 198, 277, 6))
+    notes = [origin, view.crs().description(), tr("No risk is shown outside the mapped area.")]
+    _label(layout, "  ·  ".join([*notes, caution]), 7, (10, 198, 277, 6))
     manager.addLayout(layout)
     return layout
 
@@ -112,7 +117,8 @@ def _legend(layout: QgsPrintLayout, view: QgsLayoutItemMap) -> None:
     for node in group.findLayers() if group else ():
         if node.isVisible() and node.layer() and node.layer().isSpatial():
             entry = root.addLayer(node.layer())
-            entry.setCustomProperty("legend/title-label", node.name().replace(": ", "\n", 1))
+            lines = (textwrap.fill(part, 28) for part in node.name().split(": ", 1))
+            entry.setCustomProperty("legend/title-label", "\n".join(lines))
             name_band(entry)
             legend.model().refreshLayerLegend(entry)
     legend.setLegendFilterByMapEnabled(True)

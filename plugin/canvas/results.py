@@ -37,7 +37,7 @@ SHOWN_FIRST = {
     *("rockfall_sites", "rockfall_segments", "signalling_assets", "signalling_segments"),
     *("masts", "mast_segments"),
 }
-SELF_EXPLAINING = {"plan_areas", "contours", "zones", "land_use_zones", "crossings"}
+SELF_EXPLAINING = {"plan_areas", "contours", "zones", "land_use_zones", "crossings", "measures"}
 UNFOLDED = {"plan_areas", "individual_risk", "rockfall_sites", "signalling_assets", "masts"}
 
 

@@ -21,8 +21,8 @@ from .interface import Control
 POLL_S = 0.2
 # The methods that need no study's data, and where the service has them.
 PLAIN = {"read_study": "/study-file/read", "write_study": "/study-file/write", "chart": "/chart"}
-# The service takes these with each question, so changing them needs no new upload.
-ASKED = ("plan", "criteria")
+# Changing these needs no new upload: they go with each question, or change no answer.
+NOT_UPLOADED = ("plan", "criteria", "alternatives")
 
 
 class ServiceEngine:
@@ -45,21 +45,21 @@ class ServiceEngine:
 
     def _check(self, control: Control, study: Table, folder: str) -> Any:
         path = "/jobs/{job}/results/description"
-        return self._ask(control, _without(study, ASKED), folder, path)
+        return self._ask(control, _setting(study), folder, path)
 
     def _assess(self, control: Control, study: Table, folder: str) -> Any:
         body = parcels.plan_request(study["plan"], folder)
-        if body is None:
+        if body is None or "measures" in study:
             return self._ask(control, study, folder, "/studies/{job}/assess", {"plan": None})
         body["criteria"] = study.get("criteria", {})
-        return self._ask(control, _without(study, ASKED), folder, "/studies/{job}/assess", body)
+        return self._ask(control, _setting(study), folder, "/studies/{job}/assess", body)
 
     def _explain(self, control: Control, study: Table, folder: str, **point: Any) -> Any:
         path = f"/studies/{{job}}/risk?{urlencode(point)}"
-        return self._ask(control, _without(study, ASKED), folder, path)
+        return self._ask(control, _setting(study), folder, path)
 
     def _risk_at(self, control: Control, study: Table, folder: str, **points: Any) -> Any:
-        found = self._ask(control, _without(study, ASKED), folder, "/studies/{job}/risk", points)
+        found = self._ask(control, _setting(study), folder, "/studies/{job}/risk", points)
         return found["individual_risk"]
 
     def _run(self, control: Control, study: Table, folder: str, out: str) -> None:
@@ -158,5 +158,7 @@ class ServiceEngine:
         threading.Thread(target=delete, daemon=True).start()
 
 
-def _without(study: Table, names: tuple[str, ...]) -> Table:
-    return {name: value for name, value in study.items() if name not in names}
+def _setting(study: Table) -> Table:
+    if "measures" in study:  # which may name the plan's areas
+        return study
+    return {name: value for name, value in study.items() if name not in NOT_UPLOADED}

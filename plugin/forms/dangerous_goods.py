@@ -157,6 +157,14 @@ PLAN = [
     ]),
 ]
 
+ALTERNATIVE = [
+    Group("", [
+        Field("name", tr("Name"), "text"),
+        Field("description", tr("Description"), "text"),
+        Field("plan", tr("Another layout"), "source", accepts=["polygon"]),
+    ]),
+]
+
 CRITERIA = [
     Group("", [
         Field("criteria.set", tr("Criteria"), "choice", choices=CRITERIA_SETS, otherwise="dnv"),

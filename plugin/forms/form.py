@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 from ..errors import Problem
 from ..panel.widgets import problem_text
 from ..study.keys import FILE_KEYS, Key, parse_key
+from ..text import tr
 from ..workspace import Workspace
 from .attribute_row import AttributeRow
 from .field import Group
@@ -71,7 +72,12 @@ class Form(QWidget):
         """Put each beside the field that causes it, and return those that have none here."""
         placed: dict[Row | None, list[Problem]] = {}
         for problem in problems:
-            placed.setdefault(self._row_for(parse_key(problem.get("key"))), []).append(problem)
+            key = parse_key(problem.get("key"))
+            # A rule for a whole section names the key that it is about first.
+            if key == self.key and (word := problem["cause"].split(" ")[0]) in self.rows:
+                key = (*key, word)
+            row = self._row_for(key)
+            placed.setdefault(row, []).append(_in_the_panels_words(problem, row))
         for row in self.rows.values():
             row.problem.say(problem_text(placed.get(row, [])))
         for box, rows in self._boxes.items():
@@ -90,3 +96,15 @@ class Form(QWidget):
         if len(key) > len(self.key):
             return next((row for row in rows if row.key[: len(key)] == key), None)
         return None
+
+
+def _in_the_panels_words(problem: Problem, row: Row | None) -> Problem:
+    if row is None:
+        return problem
+    cause, name = problem["cause"], row.field.key.rpartition(".")[2]
+    is_missing = cause == "this key is needed" or cause.startswith("goods is missing")
+    if is_missing and not row.is_set:
+        return {"cause": tr("This is needed.")}
+    if name and cause.startswith(f"{name} "):
+        cause = row.field.label + cause.removeprefix(name)
+    return {**problem, "cause": cause}

@@ -70,8 +70,7 @@ class SourceRow(Row):
 
     def use_file(self, path: Path) -> None:
         section = {"path": self.document.path_text(path), **self.document.without_source(self.key)}
-        if self.field.accepts:
-            show_inputs(section, self.document.folder)
+        show_inputs(section, self.document.folder, self.key)
         self.store(section)
 
     def _accepts(self, layer: Any) -> bool:

@@ -228,6 +228,16 @@ def _pages(workspace: Workspace) -> dict[str, Page]:
         "weather": WeatherPage(workspace),
         "plan": PlanPage(workspace),
         "criteria": CriteriaPage(workspace),
+        "alternatives": ListPage(
+            workspace,
+            tr("Alternatives"),
+            tr(
+                "Compared with the plan at each run. Measures and other traffic are set in the study file."
+            ),
+            "alternatives",
+            dangerous_goods.ALTERNATIVE,
+            {tr("Alternative"): {"name": tr("Alternative")}},
+        ),
         "results": ResultsPage(workspace),
         "export": ExportPage(workspace),
         "rockfall": HazardPage(

@@ -34,7 +34,7 @@ class ExportPage(Page):
         self.connection.setPlaceholderText("service=gis")
         self.schema = QLineEdit("public")
         self.overwrite = QCheckBox(export.OVERWRITE)
-        self.export_button = button(tr("Export"), self._export)
+        self.export_button = button(tr("Export the result"), self._export)
         self.outcome = Notice(ACCENT)
         self._for_files = _labelled(export.FOLDER, self.folder)
         self._for_postgis = [

@@ -12,7 +12,7 @@ from ..errors import Failure
 from ..text import tr
 from ..workspace import Workspace
 from .widgets import Note, Notice, beside, button, main_button, problem_text, tool_button
-from .wording import PLAN_VERDICTS, stage_text
+from .wording import plan_standing, stage_text
 
 GREY = "#8c8c8c"
 LONGEST_MESSAGE = 400
@@ -74,8 +74,9 @@ class Footer(QWidget):
         if workspace.is_updating and workspace.document.get(("plan",)):
             text = tr("Updating…")
         elif workspace.assessment and workspace.form:
-            verdict = workspace.assessment["verdict"]
-            text, colour = PLAN_VERDICTS[verdict], workspace.form["verdict_colours"][verdict]
+            found = workspace.assessment
+            text = plan_standing(found["verdict"], found["plan_areas"], found["plan_kilometre"])
+            colour = workspace.form["verdict_colours"][found["verdict"]]
         self.verdict.tint(colour)
         self.verdict.say(text if has_study else "")
 

@@ -21,7 +21,7 @@ from ..workspace import Workspace
 from .chart import ChartView
 from .page import Page
 from .widgets import WARNING, Listing, Note, Notice, beside, button, compact, label, tool_button
-from .wording import VERDICTS, area_details, warnings_text
+from .wording import VERDICTS, area_details, area_standing, warnings_text
 
 # Three ways to say how many people an area holds. Giving one clears the others.
 WAYS_TO_COUNT = (("day", "night"), ("flats",), ("floor_area_m2",))
@@ -139,7 +139,7 @@ class PlanPage(Page):
             (
                 record["name"],
                 risk(record["max_individual_risk"]),
-                (self._colour(record), VERDICTS[record["verdict"]]),
+                (self._colour(record), area_standing(record)[1]),
             )
             for record in records
         ]
@@ -153,7 +153,7 @@ class PlanPage(Page):
     def _show_area(self) -> None:
         records = self._records()
         record = records[self._row] if self._row < len(records) else None
-        self.details.say(area_details(record) if record else "")
+        self.details.say(area_details(record, self.workspace.form) if record else "")
         # If the engine has left out or joined rows, ours and its do not line up.
         is_editable = bool(self._areas) and len(records) in (0, len(self._areas))
         self._area_form.setVisible(is_editable)
@@ -175,18 +175,18 @@ class PlanPage(Page):
         """The default by which flats or floor area become people."""
         form, use = self.workspace.form, value_at(record, ("land_use",))
         if self.editor.value(area, "flats") is not None:
-            name, unit = "planning.flat", tr("Per flat")
+            name, unit = "planning.flat", tr("People per flat")
         elif self.editor.value(area, "floor_area_m2") is not None and use:
             name = f"planning.floor_area.{value_at(form, ('land_uses', use, 'floor_area'))}"
-            unit = tr("Per 100 m²")
+            unit = tr("People per 100 m²")
         else:
             return ""
         default = self.workspace.parameter(name)
         if not default:
             return ""
         day, night = (exact(value_at(default, ("value", time))) for time in ("day", "night"))
-        people = tr("{day} people by day and {night} by night.", day=day, night=night)
-        return f"{unit} ({STATUSES[default['status']]}): {people}"
+        people = tr("{day} by day, {night} by night", day=day, night=night)
+        return f"{unit}: {people} ({STATUSES[default['status']]})"
 
     def _list_land_uses(self, combo: QComboBox, current: Any) -> None:
         combo.clear()
@@ -201,7 +201,7 @@ class PlanPage(Page):
         combo.setCurrentIndex(max(combo.findData(current), combo.findText(exact(current))))
 
     def _colour(self, record: dict[str, Any]) -> str:
-        return self.workspace.form["verdict_colours"][record["verdict"]]
+        return self.workspace.form["verdict_colours"][area_standing(record)[0]]
 
     def _colour_areas(self) -> None:
         """Over the map, for as long as no result shows the plan as it is."""

@@ -22,9 +22,13 @@ from ..workspace import Workspace
 from .chart import ChartView
 from .page import Page
 from .widgets import ACCENT, WARNING, Listing, Note, Notice, beside, button, compact, heading
-from .wording import PLAN_VERDICTS, VERDICTS, key_figures
+from .wording import VERDICTS, cause_name, key_figures, plan_standing
 
 SHOWN_CAUSES = 5
+KILOMETRES = {
+    "plan_kilometre": tr("F/N curve: the kilometre beside the plan"),
+    "worst_kilometre": tr("F/N curve: the worst kilometre"),
+}
 # Charts of the other hazards: the summary's key, and the engine's kinds with their titles.
 HAZARD_CHARTS = {
     "rockfall": {
@@ -118,10 +122,12 @@ class ResultsPage(Page):
         summary = result.summary
         societal = summary["societal_risk"]
         kilometre = societal["plan_kilometre"] or societal["worst_kilometre"]
-        verdict = PLAN_VERDICTS[summary["verdict"]] if summary["plan_areas"] else ""
+        areas = summary["plan_areas"]
+        verdict = plan_standing(summary["verdict"], areas, kilometre) if areas else ""
+        caption = KILOMETRES["plan_kilometre" if societal["plan_kilometre"] else "worst_kilometre"]
 
         def lay_out(chart: dict[str, str]) -> None:
-            export_pdf(build_layout(result, self._canvas, verdict, chart["png"]), path)
+            export_pdf(build_layout(result, self._canvas, verdict, chart["png"], caption), path)
             message = tr("Saved {file}. Its layout is under Project > Layouts.", file=path.name)
             self.workspace.tell(message)
 
@@ -135,12 +141,8 @@ class ResultsPage(Page):
 
     def _offer_charts(self, summary: dict[str, Any]) -> None:
         societal, criteria = summary.get("societal_risk", {}), summary.get("criteria")
-        titles = {
-            "plan_kilometre": tr("F/N curve: the kilometre beside the plan"),
-            "worst_kilometre": tr("F/N curve: the worst kilometre"),
-        }
         curves = [
-            (t, "fn", societal[key], criteria) for key, t in titles.items() if societal.get(key)
+            (t, "fn", societal[key], criteria) for key, t in KILOMETRES.items() if societal.get(key)
         ]
         for name, kinds in HAZARD_CHARTS.items():
             if summary.get(name):
@@ -192,7 +194,10 @@ class ResultsPage(Page):
                 found["segments"][:SHOWN_CAUSES],
             )
             self.scenarios.fill(
-                [(f"{s['name']} ({s['route']})", percent(s["share"])) for s in scenarios]
+                [
+                    (f"{cause_name(s, self.workspace.form)} ({s['route']})", percent(s["share"]))
+                    for s in scenarios
+                ]
             )
             self.segments.fill(
                 [(f"{s['segment_id']} ({s['route']})", percent(s["share"])) for s in segments]

@@ -108,7 +108,7 @@ def main_button(text: str, action: Callable[[], Any]) -> QPushButton:
         f"QPushButton {{ background: {ACCENT}; color: white; font-weight: bold; border: none;"
         " border-radius: 4px; padding: 8px 16px; }"
         "QPushButton:hover, QPushButton:focus { background: #08527e; }"
-        "QPushButton:disabled { background: rgba(128, 128, 128, 90); }"
+        "QPushButton:disabled { background: rgba(128, 128, 128, 50); color: gray; }"
     )
     return widget
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..study.copies import TEMPORARY_PREFIX
-from ..text import risk, rounded, tr
+from ..study.keys import value_at
+from ..text import language, risk, rounded, tr
 
 VERDICTS = {
     "acceptable": tr("Acceptable"),
@@ -58,13 +59,41 @@ def warnings_text(warnings: list[str]) -> str:
     return re.sub(rf"{folder}\w+[\\/]([\w-]+)\.gpkg", r"\1", "\n\n".join(warnings))
 
 
-def area_details(area: dict[str, Any]) -> str:
+def area_standing(area: dict[str, Any]) -> tuple[str, str]:
+    """The verdict to colour by, and its words. No risk at all may mean a misplaced area."""
+    if "not_reached" in area["flags"]:
+        return "not_assessed", tr("Not reached")
+    return area["verdict"], VERDICTS[area["verdict"]]
+
+
+def plan_standing(
+    verdict: str, areas: list[dict[str, Any]], kilometre: dict[str, Any] | None
+) -> str:
+    """Says "acceptable" only of what was computed, as the report does."""
+    if verdict in ("alarp", "intolerable"):
+        return PLAN_VERDICTS[verdict]
+    if all("not_reached" in area["flags"] for area in areas):
+        return tr("No scenario reaches the plan. Check that it and the routes lie right.")
+    societal = kilometre["with_plan"] if kilometre else {"verdict": None}
+    if societal["verdict"] == "acceptable" and societal["pll_per_year"]:
+        return PLAN_VERDICTS[verdict]
+    return tr("The individual risk is acceptable. The societal risk could not be judged.")
+
+
+def cause_name(cause: dict[str, Any], form: dict[str, Any]) -> str:
+    """The engine names its scenarios in English, so other languages get their kind first."""
+    kind = value_at(form, ("kinds", cause["kind"], language()))
+    is_enough = language() == "en" or cause["kind"] == "user" or not kind
+    return cause["name"] if is_enough else f"{kind} – {cause['name']}"
+
+
+def area_details(area: dict[str, Any], form: dict[str, Any]) -> str:
     lines = []
     if area["nearest_route"]:
         metres = rounded(round(area["distance_to_route_m"]))
         lines.append(tr("{metres} m from {route}.", metres=metres, route=area["nearest_route"]))
     if area["contributors"]:
-        lines.append(tr("Largest cause: {name}.", name=area["contributors"][0]["name"]))
+        lines.append(tr("Largest cause: {name}.", name=cause_name(area["contributors"][0], form)))
     return " ".join([*lines, *(FLAGS.get(flag, flag) for flag in area["flags"])])
 
 

@@ -20,7 +20,7 @@ def railway():
     return memory_layer("LineString?field=tåg:integer", halves, "Spår")
 
 
-def start_with_railway(user):
+def start_with_railway(user, goods="Illustrative"):
     user.dock.files.new()
     if user.dock.welcome.isVisible():
         user.click(user.dock.welcome.own_button)
@@ -28,7 +28,7 @@ def start_with_railway(user):
     user.click(page.add_buttons[0])
     user.choose(page.form.rows[""].combo, "Spår")
     user.choose(page.form.rows["freight_trains_per_day"].combo, "tåg")
-    user.choose(page.form.rows["goods"].combo, "Illustrative")
+    user.choose(page.form.rows["goods"].combo, goods)
     return layer, page.form.rows
 
 
@@ -117,7 +117,10 @@ def test_every_field_is_a_key_of_the_study_file(user):
 
 
 def test_a_problem_appears_beside_the_field_that_causes_it(user):
-    _, rows = start_with_railway(user)
+    _, rows = start_with_railway(user, goods="Choose")
+    user.settle()
+    assert rows["goods"].problem.text() == "This is needed."
+    user.choose(rows["goods"].combo, "Illustrative")
     user.type(rows["freight_trains_per_day"].edit, "\u22124")
     user.page("weather")
     user.settle()

@@ -11,7 +11,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.utils import iface
-from user import FREQUENCY_PER_KM_YEAR, X, Y, close, disc_risk, pause
+from user import FREQUENCY_PER_KM_YEAR, X, Y, close, disc_risk, memory_layer, pause
 
 
 def rectangle(south, north, half_width=20):
@@ -93,6 +93,8 @@ def test_reshaping_undoing_and_deleting_update_the_verdict(user, disc_study):
     page.areas.selectRow(0)
     user.click(page.delete_button)
     assert [area["name"] for area in areas(user)] == ["Area 2"]
+    assert page.areas.item(0, 2).text() == "Not reached"
+    assert user.footer.verdict.text().startswith("No scenario reaches the plan")
     user.click(page.delete_button)
     user.settle()
     assert user.workspace.assessment is None and not user.footer.verdict.isVisible()
@@ -121,6 +123,17 @@ def test_a_drawn_plan_is_saved_beside_the_study(user, disc_study):
         saved = QgsVectorLayer(str(disc_study.parent / "study_data/Plan.gpkg"))
         assert [feature["flats"] for feature in saved.getFeatures()] == [flats]
     assert areas(user)[0]["night"] > 40
+
+
+def test_a_plan_that_cannot_be_edited_is_copied(user, disc_study):
+    open_and_look(user, disc_study)
+    outline = f"POLYGON(({X} {Y + 80}, {X + 40} {Y + 80}, {X} {Y + 99}, {X} {Y + 80}))"
+    theirs = memory_layer("Polygon?field=name:string", [(outline, "Theirs")])
+    theirs.setReadOnly(True)
+    user.document.use_layer(("plan",), theirs)
+    user.draw(rectangle(40, 60))
+    assert [area["name"] for area in areas(user)] == ["Theirs", "Area 2"]
+    assert theirs.featureCount() == 1
 
 
 def test_a_plan_from_a_file_is_not_written_until_the_study_is_saved(user, disc_study):

@@ -166,3 +166,17 @@ def test_export_from_the_panel(user, disc_study, tmp_path):
     user.click(page.export_button)
     user.settle()
     assert page.problem.isVisible() and not page.outcome.isVisible()
+
+
+def test_another_layout_is_compared_with_the_plan(user, disc_study):
+    user.open(disc_study)
+    for name, south in (("Near", 60), ("Far", 90)):
+        outline = f"POLYGON(({X} {Y + south}, {X + 40} {Y + south}, {X} {Y + 99}, {X} {Y + south}))"
+        memory_layer("Polygon?field=land_use:string", [(outline, "homes")], name)
+    user.document.use_layer(("plan",), QgsProject.instance().mapLayersByName("Near")[0])
+    page = user.page("alternatives")
+    user.click(page.add_buttons[0])
+    user.choose(page.form.rows["plan"].combo, "Far")
+    risks = [each["max_individual_risk"] for each in user.run().summary["alternatives"]]
+    assert risks == [disc_risk(60), disc_risk(90)]
+    assert user.dock.pages["results"].alternatives.rowCount() == 2

@@ -1,6 +1,6 @@
 """What the QGIS plugin needs of an engine besides studies, when it has none of its own."""
 
-from typing import Any
+from typing import Any, Literal
 
 from fastapi import APIRouter
 from pydantic import Field
@@ -28,7 +28,7 @@ class Chart(Strict):
     kind: str
     data: Any
     criteria: Any = None
-    language: str = "en"
+    language: Literal["en", "sv", "nb"] = "en"
     size_mm: tuple[float, float]
     dpi: float
 

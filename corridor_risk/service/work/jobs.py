@@ -20,7 +20,8 @@ def run_job(
     process: str, folder: str, inputs: dict[str, Any], progress: Progress
 ) -> dict[str, Any]:
     upload, results = Path(folder, "upload"), Path(folder, "results")
-    shutil.rmtree(results, ignore_errors=True)  # of an attempt that was cut short
+    if process != "run":  # a run takes up, or clears away, what an earlier attempt left
+        shutil.rmtree(results, ignore_errors=True)
     results.mkdir(exist_ok=True)
     outcome = {"version": __version__}
     if process == "export":

@@ -123,7 +123,7 @@ class Sheet:
 
     def rows(self, labels: Sequence[str], x_label: str) -> Any:
         """Axes with one row for each label, the first on top."""
-        names = [printable(label, int(0.45 * self.width_mm / CHARACTER_MM)) for label in labels]
+        names = [printable(label, int(0.55 * self.width_mm / CHARACTER_MM)) for label in labels]
         axes = self.axes(x_label, left_mm=4 + CHARACTER_MM * max(map(len, names), default=0))
         axes.set_yticks(range(len(names)), names)
         axes.set_ylim(len(names) - 0.4, -0.6)

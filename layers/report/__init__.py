@@ -4,7 +4,7 @@ from pathlib import Path
 
 from geo_core.result import Result
 from layers.report import (
-    choices,
+    alternatives,
     masts,
     neighbours,
     parameters,
@@ -13,6 +13,7 @@ from layers.report import (
     rockfall,
     signalling,
     sources,
+    uncertainty,
 )
 from layers.report.conclusion import conclusion
 from layers.wording import Words
@@ -28,8 +29,9 @@ _SECTIONS = (
     neighbours.societal,
     sources.contributors,
     sources.routes,
-    choices.alternatives,
-    choices.uncertainty,
+    alternatives.measures,
+    alternatives.alternatives,
+    uncertainty.uncertainty,
     rockfall.rockfall,
     signalling.signalling,
     masts.masts,

@@ -50,8 +50,9 @@ def _finding(summary: Summary, words: Words) -> Finding:
     return Finding(words(f"finding.{standing}"), text, VERDICT.colour(standing))
 
 
-def _names(names: list[str], words: Words) -> str:
-    return words.listing(words("word.quoted", text=shortened(name, 60)) for name in names)
+def _names(names: list[str], words: Words, joined_by: str = "and") -> str:
+    quoted = (words("word.quoted", text=shortened(name, 60)) for name in names)
+    return words.listing(quoted, joined_by)
 
 
 def _individual(summary: Summary, words: Words) -> Iterator[Point]:
@@ -126,7 +127,7 @@ def _alternatives(summary: Summary, words: Words) -> Iterator[Point]:
     )
     changes = {standing: None for _, standing in others if standing != base[1]}
     for standing in changes:
-        names = _names([name for name, other in others if other == standing], words)
+        names = _names([name for name, other in others if other == standing], words, "or")
         text = words("conclusion.alternatives", names=names, standing=words(f"is.{standing}"))
         yield Point(text, "alternatives")
     if not changes:
@@ -134,6 +135,8 @@ def _alternatives(summary: Summary, words: Words) -> Iterator[Point]:
 
 
 def _caveats(summary: Summary, words: Words) -> Iterator[Point]:
+    if any(base["measures"] for base in summary["alternatives"][:1]):
+        yield Point(words("caveat.measures"), "measures")
     if uncertainty := summary["uncertainty"]:
         changing = [verdict["name"] for verdict in uncertainty["verdicts"] if verdict["changes"]]
         if areas_changing := [name for name in changing if name is not None]:

@@ -10,6 +10,7 @@ import shapely
 from geo_core.arrays import Floats
 from geo_core.geometry.grid import Bounds
 from layers.webmap.content import MapLayer
+from layers.webmap.outlines import clipped
 from layers.wording.cells import shortened
 
 MOST_LABELS = 30  # of a layer
@@ -31,7 +32,7 @@ def labels_of(layer: MapLayer, frame: Bounds, place: Callable[[Any], Floats]) ->
     if layer.name == "mast_projects" and len(layer.frame) > MOST_LABELS:
         return []  # no reader could tell which name went with which point
     features, style = layer.frame, "beside"
-    shapes = shapely.clip_by_rect(np.asarray(features.geometry.array), *frame)
+    shapes = clipped(np.asarray(features.geometry.array), frame)
     anchors = shapely.point_on_surface(shapes)
     if layer.name == "plan_areas":  # numbered as in the table
         texts, style = {row: str(number + 1) for row, number in enumerate(layer.rows)}, "area"

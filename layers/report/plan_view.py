@@ -1,7 +1,7 @@
 """Maps for print: vector drawings in the study's own coordinates, with no background."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Any
 
@@ -11,6 +11,7 @@ import shapely
 from geo_core.arrays import Floats
 from geo_core.geometry.grid import Bounds
 from geo_core.result import Result
+from geo_core.study.schema import AS_IT_STANDS
 from layers.report.blocks import Block, Figure, Section, Text
 from layers.report.map_labels import Label, labels_of, spaced
 from layers.webmap.content import (
@@ -26,7 +27,7 @@ from layers.wording import Words
 from layers.wording.cells import shortened
 
 WIDTH = 3400  # units of the drawing: twenty to a printed millimetre
-_NEIGHBOURS = ("zones", "contours", "segments", "plan_areas", "crossings", "receptors")
+_NEIGHBOURS = ("zones", "contours", "segments", "measures", "plan_areas", "crossings", "receptors")
 _BACKDROP = ("zones", "contours", "land_use_zones")
 _RADII = {"mast_projects": 34, "masts": 14}
 
@@ -53,6 +54,9 @@ class View:
 
 def maps(result: Result, words: Words) -> Section | None:
     summary = result.summary
+    if (measures := result.layers.get("measures")) is not None:
+        counted = measures[measures["alternative"] == AS_IT_STANDS]
+        result = replace(result, layers=result.layers | {"measures": counted})
     names = [name for name in mapped_layers(result) if name in _NEIGHBOURS]
     if not names or not (summary["routes"] or summary["plan_areas"]):
         return None

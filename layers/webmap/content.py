@@ -11,8 +11,9 @@ import shapely
 from geo_core.arrays import Ints
 from geo_core.geometry.grid import Bounds
 from geo_core.result import Result
+from geo_core.study.schema import AS_IT_STANDS
 from layers import catalogue
-from layers.webmap.outlines import Outlines, outlines
+from layers.webmap.outlines import Outlines, clipped, outlines
 from layers.wording import Words
 from layers.wording.standing import area_standing, standing_label
 
@@ -94,12 +95,11 @@ def map_layer(
     if len(rows) < len(whole):
         omissions.append(words("map.unplaced", count=words.number(len(whole) - len(rows))))
     if within:
-        rows = rows[shapely.intersects(shapely.envelope(shapes[rows]), shapely.box(*within))]
+        shapes = clipped(shapes, within)
+        rows = np.flatnonzero(_placed(shapes))
     scales = catalogue.colourings(name, whole)
     rows, left_out = _most_important(name, whole, rows, allowance.features, words)
     frame, shapes = whole.iloc[rows], shapes[rows]
-    if within and geometry != "point":
-        shapes = shapely.clip_by_rect(shapes, *within)
     drawn = outlines(shapes, geometry, allowance.finest_m, allowance.vertices)
     omissions += left_out
     if drawn.tolerance_m > allowance.unnoticed_m:
@@ -107,6 +107,8 @@ def map_layer(
     if not drawn.complete:
         omissions.append(words("map.small_parts"))
     colourings = [_colouring(name, frame, column, scale, words) for column, scale in scales]
+    if name == "measures":
+        colourings = [_counted_or_tried(frame, words)]
     title = catalogue.title(name, words.language)
     plain = Colouring("", "", [(title, catalogue.NO_VALUE_COLOUR)], np.zeros(len(frame), int))
     remark = words("map.on_trains") if name.startswith(_ON_TRAINS) else ""
@@ -175,6 +177,16 @@ def _colouring(
     places[order] = np.arange(len(order))
     heading = catalogue.heading(name, column, words.language)
     return Colouring(column, heading, [legend[at] for at in order], places[classes])
+
+
+def _counted_or_tried(measures: pd.DataFrame, words: Words) -> Colouring:
+    """A wall that is only an idea must not look as if the risk around it allowed for it."""
+    legend = [
+        (words("map.measure_counted"), catalogue.SERIES_COLOURS[2]),
+        (words("map.measure_tried"), catalogue.NO_VALUE_COLOUR),
+    ]
+    kinds, classes = np.unique(measures["alternative"] != AS_IT_STANDS, return_inverse=True)
+    return Colouring("", "", [legend[int(kind)] for kind in kinds], classes)
 
 
 def _falls(scale: catalogue.Scale, column: str) -> bool:

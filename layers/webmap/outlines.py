@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from geo_core.arrays import Floats, Ints
+from geo_core.geometry.grid import Bounds
 
 _COARSER = 2.5
 
@@ -51,6 +52,13 @@ def outlines(shapes: Any, geometry: str, finest_m: float, most_vertices: int) ->
         if sizes.sum() <= most_vertices:
             return Outlines(shapely.get_coordinates(paths), sizes, owners, tolerance_m, complete)
         step_m *= _COARSER
+
+
+def clipped(shapes: Any, bounds: Bounds) -> Any:
+    try:
+        return shapely.clip_by_rect(shapes, *bounds)
+    except shapely.errors.GEOSException:  # the quick way fails on slivers
+        return shapely.intersection(shapely.make_valid(shapes), shapely.box(*bounds))
 
 
 def _paths(shapes: Any) -> tuple[Any, Ints]:

@@ -21,6 +21,7 @@ _FIELDS = {
     "given_per_km_year pll pll_per_km",
     "crossings": "name route crossing_id protection accidents_per_year",
     "kilometres": "route role rank pll criterion_ratio",
+    "measures": "name kind alternative effect",
     "contours": "level",
     "zones": "level upper_level",
     "land_use_zones": "allowed",

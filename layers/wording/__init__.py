@@ -50,13 +50,13 @@ class Words:
         key = f"{table}.{value}"
         return self(key) if key in texts() else otherwise or str(value)
 
-    def listing(self, items: Iterable[str], at_most: int = 6) -> str:
+    def listing(self, items: Iterable[str], joined_by: str = "and", at_most: int = 6) -> str:
         names = list(items)
         if len(names) > at_most:
             names[at_most - 1 :] = [self("list.more", count=self.number(len(names) - at_most + 1))]
         if len(names) < 2:
             return "".join(names)
-        return self("list.and", first=", ".join(names[:-1]), last=names[-1])
+        return self(f"list.{joined_by}", first=", ".join(names[:-1]), last=names[-1])
 
     def marks(self, figures: str) -> str:
         """Figures that Python formatted, with this language's decimal and thousands marks."""

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from geo_core.masts.summary import MastsSummary
+from geo_core.study.schema import AS_IT_STANDS
 from layers import catalogue
 from layers.wording import MISSING, Words
 
@@ -30,6 +31,10 @@ def cell_writer(layer: str, column: str, words: Words) -> Callable[[Any], str]:
             label = catalogue.value_label(layer, column, value, words.language)
             if label == value and column in _TERMS:
                 label = words.term(_TERMS[column], value)
+            if layer == "measures" and column == "kind":
+                label = words.term("measure", value)
+            if column == "alternative" and value == AS_IT_STANDS:
+                label = words("alternatives.base")
             return shortened(label) or MISSING
         if pd.isna(value):
             return MISSING

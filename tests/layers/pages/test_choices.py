@@ -1,8 +1,7 @@
-"""The sections on alternatives and uncertainty, on invented records with known content."""
+"""The sections on alternatives and uncertainty."""
 
-import copy
-
-from tests.layers.pages.reading import Report
+from tests.layers.pages.reading import Report, WebMap, figure
+from tests.support import close
 
 
 def with_choices(result):
@@ -11,7 +10,7 @@ def with_choices(result):
     areas = summary["plan_areas"]
 
     def alternative(name, factor, verdict):
-        scaled = [area | {"verdict": verdict} for area in copy.deepcopy(areas)]
+        scaled = [area | {"verdict": verdict, "flags": []} for area in areas]
         fn = [[n, f * factor] for n, f in case["fn"]]
         return {
             "name": name,
@@ -117,6 +116,37 @@ def test_assumed_parameters_that_move_the_result_come_first(sample, tmp_path):
     assert heading == next_heading == []
     assert first[0].endswith(assumed[-1]) and first[-1] == "Assumed moves the result ×4"
     assert second[0].endswith(assumed[5])
+
+
+def test_the_towns_own_alternatives_and_ranking_are_shown(sample, tmp_path):
+    result = sample("town")
+    report, summary = Report(result, tmp_path), result.summary
+    area = summary["plan_areas"][0]["name"]
+    assert len(summary["alternatives"]) > 1
+    cells = report.row("alternatives", area)[1:]
+    for cell, each in zip(cells, summary["alternatives"], strict=False):
+        own = next(found for found in each["plan_areas"] if found["name"] == area)
+        verdict, risk = cell.split(" ", 1)
+        assert verdict.lower() == own["verdict"]
+        assert figure(risk) == close(own["max_individual_risk"], 0.05)
+    ranking = summary["uncertainty"]["ranking"]
+    first = next(each["parameter"] for each in ranking if each["status"] == "assumed")
+    assert report.rows("parameters")[1][0].endswith(first)
+
+
+def test_a_measure_is_on_the_risk_map_only_if_the_figures_count_on_it(sample, tmp_path):
+    result = sample("town")
+    tried, web_map = Report(result, tmp_path), WebMap(result, tmp_path)
+    assert "measures" not in tried.sections and "line measures" not in tried.sections["map"]
+    assert "Only tried in an alternative" in tried["alternatives"]
+    assert web_map.layers["measures"]["colourings"][0]["legend"][0][0].startswith("Only tried")
+    base = result.summary["alternatives"][0]
+    result.summary["alternatives"] = [base | {"measures": ["Wall: halves pool fires."]}]
+    result.layers["measures"]["alternative"] = base["name"]
+    counted = Report(result, tmp_path)
+    assert "holds only if the study's measures are built" in counted["conclusion"]
+    assert "Wall: halves pool fires." in counted["measures"]
+    assert "Counted in the risk shown" in counted["map"] and "alternatives" not in counted.sections
 
 
 def test_a_run_without_uncertainty_says_so(sample, tmp_path):

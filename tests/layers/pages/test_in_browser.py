@@ -22,7 +22,20 @@ HOSTILE = "</script><img src=x onerror=alert(1)>{{7*7}}`${1}`'\"$x^$Åmål<!--</
 USERS_TEXT = {
     *("name", "route", "routes", "nearest_route", "main_contributor", "description", "source"),
     *("path", "project", "mast_id", "line", "from_mast", "not_renewed", "warnings", "land_use"),
-    *("set", "measures", "notes", "situation", "unit", "classes", "observations", "crs"),
+    *(
+        "set",
+        "measures",
+        "notes",
+        "situation",
+        "unit",
+        "classes",
+        "effect",
+        "alternative",
+        "low",
+        "high",
+        "observations",
+        "crs",
+    ),
 }
 A4_TEXT_WIDTH_PX = 642  # 170 mm
 
@@ -66,6 +79,8 @@ def map_picture(browser):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_the_pages_ask_for_nothing_log_nothing_and_fit(sample, browser, tmp_path, name, language):
     result = sample(name, language)
+    if "segments" in result.layers:  # the widest that its table can be
+        result.layers["segments"]["given_per_km_year"] = 2.5e-10
     web_map, report = WebMap(result, tmp_path), Report(result, tmp_path)
     for page in (web_map, report):
         browser.open(page.path)

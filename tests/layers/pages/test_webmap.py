@@ -10,7 +10,7 @@ import shapely
 
 from layers import catalogue
 from layers.webmap import ALLOWANCE, UNITS_PER_DEGREE
-from layers.webmap.outlines import outlines
+from layers.webmap.outlines import clipped, outlines
 from sample_data import SAMPLES
 from tests.layers.pages.reading import Report, WebMap
 
@@ -46,6 +46,8 @@ def test_the_map_lies_where_the_result_does(sample, tmp_path):
 def test_the_colours_are_those_of_the_qgis_styles(sample, tmp_path, name):
     result = sample(name)
     for layer in WebMap(result, tmp_path).layers.values():
+        if layer["name"] == "measures":  # the catalogue gives it no classes
+            continue
         frame = result.layers[layer["name"]]
         column, scale = catalogue.colouring(layer["name"], frame)
         classes = [None if pd.isna(value) else scale.of(value) for value in frame[column]]
@@ -146,6 +148,12 @@ def test_countless_parts_are_cut_to_the_largest():
     squares = [shapely.box(100 * n, 0, 100 * n + 1 + n / 20, 50) for n in range(1000)]
     drawn = outlines(np.array([shapely.MultiPolygon(squares)]), "polygon", 0.25, 500)
     assert len(drawn.xy) <= 500 and not drawn.complete and drawn.xy[:, 0].min() == 90_000
+
+
+def test_a_sliver_across_the_frame_does_not_stop_the_report():
+    sliver = shapely.Polygon([(-5, 5), (5, 5), (-5, 5), (-5, 5)])
+    cut = clipped(np.array([sliver, shapely.box(5, 5, 15, 15)]), (0, 0, 10, 10))
+    assert shapely.area(cut).tolist() == [0, 25]
 
 
 def test_holes_and_mixed_collections_keep_their_feature():

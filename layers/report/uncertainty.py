@@ -1,10 +1,9 @@
-"""Alternatives side by side, and how certain the result is."""
+"""How certain the result is, and what moves it."""
 
 from typing import Any
 
 from geo_core.result import Result
-from geo_core.summary import AlternativeRecord, Sensitivity, Summary
-from layers.charts import curves_chart
+from geo_core.summary import Sensitivity, Summary
 from layers.charts.tornado import tornado_chart
 from layers.report.blocks import (
     Block,
@@ -23,72 +22,10 @@ from layers.report.blocks import (
 from layers.report.parameters import status_badge
 from layers.wording import MISSING, Words
 from layers.wording.cells import shortened
-from layers.wording.standing import area_standing, plan_standing, societal_standing
+from layers.wording.standing import area_standing, societal_standing
 
-MOST_CURVES = 8
 MOST_BARS = 10
-
-
-def alternatives(result: Result, words: Words) -> Section | None:
-    summary = result.summary
-    if len(summary["alternatives"]) < 2:
-        return None
-    base, *others = summary["alternatives"]
-    records: list[Any] = [{**base, "name": words("alternatives.base"), "description": ""}, *others]
-
-    def against_base(value: float | None, reference: float | None, record: Any) -> Cell:
-        if record is records[0] or value is None or not reference:
-            return words.risk(value)
-        change = value / reference - 1
-        sign = "+" if change > 0 else "−" if change < 0 else "±"
-        return Noted(words.risk(value), sign + words.percent(abs(change)))
-
-    def pll(record: AlternativeRecord) -> float | None:
-        return record["societal"]["pll_per_year"] if record["societal"] else None
-
-    def overall(record: AlternativeRecord) -> Cell:
-        standing = plan_standing(record["verdict"], record["plan_areas"], record["societal"])
-        return badge(standing, words)
-
-    columns = [
-        Column(
-            words("column.alternative"),
-            lambda each: Noted(shortened(each["name"]), shortened(each["description"], 400)),
-            "text",
-        ),
-        Column(
-            words("column.highest_risk"),
-            lambda each: against_base(
-                each["max_individual_risk"], base["max_individual_risk"], each
-            ),
-        ),
-        Column(words("column.pll"), lambda each: against_base(pll(each), pll(base), each)),
-        Column(
-            words("section.societal"),
-            lambda each: badge(societal_standing(each["societal"]), words),
-            "text",
-        ),
-        Column(words("column.plan_verdict"), overall, "text"),
-    ]
-    scope = words("alternatives.plan" if summary["plan_areas"] else "alternatives.worst")
-    blocks: list[Block] = [Text(words("alternatives.intro"))]
-    blocks += table(words, words("alternatives.table"), records, columns, note=scope)
-    curves = [(each["name"], each["societal"]["fn"]) for each in records if each["societal"]]
-    if any(curve for _, curve in curves):
-        lines = summary["criteria"]["societal"]
-        chart = curves_chart(curves[:MOST_CURVES], lines, language=words.language)
-        cut = words("alternatives.cut", shown=MOST_CURVES) * (len(curves) > MOST_CURVES)
-        blocks.append(Figure(f"{words('alternatives.figure')} {cut}".strip(), chart))
-    measures = [Point(f"{each['name']}: {text}") for each in records for text in each["measures"]]
-    if measures:
-        blocks += [Text(words("alternatives.measures")), Points(measures, english=True)]
-    return Section(
-        "alternatives",
-        words("section.alternatives"),
-        blocks,
-        ("alternatives",),
-        rests_on=("parameters", "reproduce"),
-    )
+MOST_RANKED = 15
 
 
 def uncertainty(result: Result, words: Words) -> Section | None:
@@ -114,6 +51,7 @@ def uncertainty(result: Result, words: Words) -> Section | None:
         words("section.uncertainty"),
         blocks,
         ("uncertainty",),
+        ("sensitivity", "profile_band", "fn_band"),
         rests_on=("parameters",),
     )
 
@@ -141,16 +79,18 @@ def _verdicts(summary: Summary, verdicts: list[dict[str, Any]], words: Words) ->
     columns = [
         Column("", name, "text"),
         verdict("uncertainty.p05", "verdict_p05", "p05"),
-        verdict("uncertainty.own", "verdict", ""),
+        verdict("uncertainty.own", "verdict", "own"),
         verdict("uncertainty.p95", "verdict_p95", "p95"),
     ]
+    own = {area["name"]: {"own": area["max_individual_risk"]} for area in summary["plan_areas"]}
+    verdicts = [row | own.get(row["name"], {}) for row in verdicts]
     changing_first = sorted(verdicts, key=lambda row: not row["changes"])
     return table(words, words("uncertainty.verdicts"), changing_first, columns)
 
 
 def _ranking(ranking: list[Sensitivity], words: Words) -> list[Block]:
     def ratios(pair: list[float] | None) -> str:
-        return " / ".join(f"×{words.significant(ratio)}" for ratio in pair) if pair else MISSING
+        return " / ".join(words.number(ratio, 2) for ratio in pair) if pair else MISSING
 
     columns = [
         Column(
@@ -169,12 +109,18 @@ def _ranking(ranking: list[Sensitivity], words: Words) -> list[Block]:
         pairs = [pair for pair in (each["individual_risk"], each["pll"]) if pair]
         if pairs:
             low, high = max(pairs, key=lambda p: max(1, *p) / max(min(1, *p), 1e-12))
-            bars.append((each["parameter"], low, high))
+            bars.append((each["description"], low, high))
     if bars:
         settings = words("uncertainty.low"), words("uncertainty.high")
         chart = tornado_chart(bars, words("chart.ratio"), settings, language=words.language)
         blocks.append(Figure(words("uncertainty.figure"), chart))
     note = words("uncertainty.ranking_note")
     return blocks + table(
-        words, words("uncertainty.ranking"), ranking, columns, at_most=25, note=note, style="dense"
+        words,
+        words("uncertainty.ranking"),
+        ranking,
+        columns,
+        at_most=MOST_RANKED,
+        note=note,
+        style="dense",
     )

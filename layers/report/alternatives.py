@@ -1,0 +1,162 @@
+"""The measures that the study counts on, and its alternatives side by side."""
+
+from collections import Counter
+from typing import Any
+
+from geo_core.result import Result
+from geo_core.study.schema import AS_IT_STANDS
+from geo_core.summary import AlternativeRecord, PlanAreaRecord
+from layers.charts import curves_chart
+from layers.report import plan_view
+from layers.report.blocks import (
+    MOST_ROWS,
+    Block,
+    Cell,
+    Column,
+    Figure,
+    Noted,
+    Point,
+    Points,
+    Section,
+    Text,
+    badge,
+    table,
+    text_column,
+)
+from layers.webmap.content import extent
+from layers.wording import MISSING, Words
+from layers.wording.cells import shortened
+from layers.wording.standing import area_standing, plan_standing, societal_standing
+
+MOST_CURVES = 8
+ALTERNATIVES_ACROSS = 4
+
+
+def measures(result: Result, words: Words) -> Section | None:
+    """Those that lower every figure in the report."""
+    counted = [text for base in result.summary["alternatives"][:1] for text in base["measures"]]
+    if not counted:
+        return None
+    blocks: list[Block] = [
+        Text(f"{words('alternatives.counted')} {words('alternatives.assumption')}"),
+        Points([Point(text) for text in counted], english=True),
+    ]
+    title = words("section.measures")
+    return Section("measures", title, blocks, ("alternatives",), ("measures",), ("parameters",))
+
+
+def alternatives(result: Result, words: Words) -> Section | None:
+    summary = result.summary
+    if len(summary["alternatives"]) < 2:
+        return None
+    base, *others = summary["alternatives"]
+    records: list[Any] = [{**base, "name": words("alternatives.base"), "description": ""}, *others]
+
+    def against_base(value: float | None, reference: float | None, record: Any) -> Cell:
+        if record is records[0] or value is None or not reference:
+            return words.risk(value)
+        change = value / reference - 1
+        sign = "+" if change > 0 else "−" if change < 0 else "±"
+        return Noted(words.risk(value), sign + words.percent(abs(change)))
+
+    def pll(record: AlternativeRecord) -> float | None:
+        return record["societal"]["pll_per_year"] if record["societal"] else None
+
+    def overall(record: AlternativeRecord) -> Cell:
+        standing = plan_standing(record["verdict"], record["plan_areas"], record["societal"])
+        close = any("within_railway_setback" in area["flags"] for area in record["plan_areas"])
+        return Noted(badge(standing, words), words("plan.setback") * close)
+
+    columns = [
+        Column(
+            words("column.alternative"),
+            lambda each: Noted(shortened(each["name"]), shortened(each["description"], 400)),
+            "text",
+        ),
+        Column(
+            words("column.highest_risk"),
+            lambda each: against_base(
+                each["max_individual_risk"], base["max_individual_risk"], each
+            ),
+        ),
+        Column(words("column.pll"), lambda each: against_base(pll(each), pll(base), each)),
+        Column(
+            words("section.societal"),
+            lambda each: badge(societal_standing(each["societal"]), words),
+            "text",
+        ),
+        Column(words("column.plan_verdict"), overall, "text"),
+    ]
+    scope = words("alternatives.plan" if summary["plan_areas"] else "alternatives.worst")
+    blocks: list[Block] = [Text(words("alternatives.intro"))]
+    blocks += table(words, words("alternatives.table"), records, columns, note=scope)
+    curves = [(each["name"], each["societal"]["fn"]) for each in records if each["societal"]]
+    if any(curve for _, curve in curves):
+        lines = summary["criteria"]["societal"]
+        chart = curves_chart(curves[:MOST_CURVES], lines, language=words.language)
+        cut = words("alternatives.cut", shown=MOST_CURVES) * (len(curves) > MOST_CURVES)
+        blocks.append(Figure(f"{words('alternatives.figure')} {cut}".strip(), chart))
+    blocks += _by_area(records, words) + _tried(result, others, base["measures"], words)
+    return Section(
+        "alternatives",
+        words("section.alternatives"),
+        blocks,
+        ("alternatives",),
+        ("alternative_areas", "alternative_fn_curves", "measures"),
+        rests_on=("parameters", "reproduce"),
+    )
+
+
+def _by_area(records: list[AlternativeRecord], words: Words) -> list[Block]:
+    """An alternative can have other areas than the study, so they are matched by name."""
+
+    def column(record: AlternativeRecord) -> Column:
+        def cell(row: tuple[str, int]) -> Cell:
+            if (area := by_name.get(row)) is None:
+                return MISSING
+            return Noted(badge(area_standing(area), words), words.risk(area["max_individual_risk"]))
+
+        by_name = _named(record)
+        return Column(shortened(record["name"], 60), cell, "text")
+
+    rows = list(dict.fromkeys(key for record in records for key in _named(record)))
+    first = Column(words("column.area"), lambda row: shortened(row[0]), "text")
+    blocks = []
+    for at in range(0, min(len(records), MOST_ROWS), ALTERNATIVES_ACROSS):
+        columns = [first, *map(column, records[at : at + ALTERNATIVES_ACROSS])]
+        blocks += table(words, words("alternatives.by_area"), rows, columns, style="dense")
+    return blocks
+
+
+def _named(record: AlternativeRecord) -> dict[tuple[str, int], PlanAreaRecord]:
+    """Its areas by name and, since names can repeat, by how many had that name before."""
+    seen: Counter[str] = Counter()
+    areas = {}
+    for area in record["plan_areas"]:
+        areas[area["name"], seen[area["name"]]] = area
+        seen[area["name"]] += 1
+    return areas
+
+
+def _tried(result: Result, others: list[Any], counted: list[str], words: Words) -> list[Block]:
+    rows = [
+        {"name": each["name"], "effect": effect}
+        for each in others
+        for effect in each["measures"]
+        if effect not in counted
+    ]
+    columns = [
+        text_column(words("column.alternative"), "name"),
+        Column(words("alternatives.effect"), lambda row: row["effect"], "english"),
+    ]
+    note = words("alternatives.assumption")
+    blocks = table(words, words("alternatives.measures"), rows, columns, note=note, style="dense")
+    drawn = result.layers.get("measures")
+    if drawn is not None and (drawn["alternative"] != AS_IT_STANDS).any():
+        layers = {"segments": "mode", "measures": "", "plan_areas": ""}
+        west, south, east, north = extent(result, ["measures"])
+        around = west - 100, south - 100, east + 100, north + 100
+        blocks += plan_view.figure(
+            result, layers, words("alternatives.map"), words, around, (0.4, 0.5)
+        )
+    return blocks

@@ -232,7 +232,8 @@ def _pages(workspace: Workspace) -> dict[str, Page]:
             workspace,
             tr("Alternatives"),
             tr(
-                "Compared with the plan at each run. Measures and other traffic are set in the study file."
+                "Compared with the plan at each run. "
+                "Measures and other traffic are set in the study file."
             ),
             "alternatives",
             dangerous_goods.ALTERNATIVE,

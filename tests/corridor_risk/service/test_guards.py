@@ -23,7 +23,16 @@ from corridor_risk.service.server import WithoutToken, run_server
 from corridor_risk.service.settings import Settings, read_token
 from corridor_risk.service.work.uploaded import uploaded_result
 from geo_core.errors import InputError
-from tests.corridor_risk.service.running import ASYNC, LINE, STUDY, Server, tiny, zipped
+from tests.corridor_risk.service.running import (
+    ASYNC,
+    LINE,
+    STUDY,
+    Server,
+    collection,
+    square,
+    tiny,
+    zipped,
+)
 
 TOKEN = "invented-for-this-test-0123"
 
@@ -148,6 +157,21 @@ def test_a_study_reads_only_its_own_upload(server, study, listener, tmp_path, pr
     refused = {problem["key"].partition(".")[0] for problem in status["problems"]}
     assert refused == {f"routes[{n}]" for n in range(len(sources))}
     assert not listener.asked
+
+
+def test_alternatives_too_read_only_the_upload(server, tmp_path):
+    line, plan = tmp_path / "line.geojson", tmp_path / "plan.geojson"
+    line.write_text(json.dumps(LINE))
+    plan.write_text(json.dumps(collection(square(50))))
+    alternatives = [
+        {"name": "Plan", "plan": {"path": str(plan)}},
+        {"name": "Route", "routes": [{"name": "Line", "path": str(line)}]},
+        {"name": "Bank", "measures": [{"kind": "embankment", "path": str(line)}]},
+    ]
+    table = tomllib.loads(STUDY) | {"plan": {"path": "plan.geojson"}, "alternatives": alternatives}
+    files = {"study.json": table, "data/line.geojson": LINE, "plan.geojson": plan.read_text()}
+    problems = server.finished(server.submit(zipped(files)))["problems"]
+    assert ["within its upload" in problem["cause"] for problem in problems] == [True] * 3
 
 
 def a_link(target):

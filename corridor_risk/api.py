@@ -28,12 +28,16 @@ def run(
     progress: Progress | None = None,
     *,
     threads: int | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Compute a study and, with `out`, write its results to that folder.
 
-    `progress(stage, fraction)` is called along the way; raise in it to cancel.
+    `progress(stage, fraction)` is called along the way; raise in it to cancel. `scheduler` is the
+    address of a Dask cluster to compute on.
     """
-    return Session(study, threads=threads, progress=progress).run(out, progress)
+    return Session(study, threads=threads, progress=progress).run(
+        out, progress, scheduler=scheduler
+    )
 
 
 def check(study: StudySource) -> list[str]:

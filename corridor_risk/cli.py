@@ -46,13 +46,16 @@ def run(
     study: StudyFile,
     out: Out = Path("out"),
     threads: Annotated[int | None, typer.Option(min=1, help="Default: up to 4.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to compute on.")
+    ] = None,
     quiet: Annotated[bool, typer.Option("--quiet", "-q", help="Print only errors.")] = False,
 ) -> None:
     """Compute a study, and write its layers, report and map."""
     from corridor_risk import api, terminal
 
     with terminal.progress_bar(quiet) as progress:
-        result = api.run(study, out, progress, threads=threads)
+        result = api.run(study, out, progress, threads=threads, scheduler=scheduler)
     if not quiet:
         terminal.show_result(result.summary, out)
 

@@ -128,7 +128,7 @@ def show_result(summary: Summary, out: Path) -> None:
         ("Mast project", "Nothing done, NOK", "Renewed now, NOK"),
         [
             (p["name"], *(p[key] and round(p[key]) for key in ("do_nothing_nok", "renew_now_nok")))
-            for p in summary.get("masts", {}).get("projects", [])
+            for p in (summary["masts"]["projects"] if "masts" in summary else [])
         ],
     )
     lines = [f"Warning: {warning}" for warning in summary["warnings"]]

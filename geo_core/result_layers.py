@@ -59,7 +59,7 @@ def receptors(frame: gpd.GeoDataFrame, site: Site) -> gpd.GeoDataFrame:
     hazards: Hazards = site.setting.hazards
     xy = shapely.get_coordinates(frame.geometry.to_numpy())
     parts = np.array_split(xy, len(xy) // 500 + 1)
-    by_cause = np.vstack(list(site.runner.local().map("Receptors", hazards.by_cause, parts)))
+    by_cause = np.vstack(list(site.runner.map("Receptors", hazards.by_cause, parts)))
     names = [cause.name for cause in hazards.causes]
     return frame.assign(
         # Without a mapped source nothing was computed, which is not a risk of 0.
@@ -69,7 +69,7 @@ def receptors(frame: gpd.GeoDataFrame, site: Site) -> gpd.GeoDataFrame:
 
 
 def kilometres(site: Site, record: SocietalRecord) -> gpd.GeoDataFrame:
-    rows = []
+    rows: list[tuple[object, ...]] = []
     if record["worst_kilometres"]:
         lines = shapely.get_parts(list(site.setting.route_lines.values()))
         tree = shapely.STRtree(lines)

@@ -9,13 +9,13 @@ import shapely
 
 from geo_core.arrays import Floats
 from geo_core.frequency.model import RouteModel
-from geo_core.geometry.grid import Grid, Raster
+from geo_core.geometry.grid import Grid, LazyTiles, Raster
 from geo_core.planning.kilometres import KilometreRisk, rank_kilometres
 from geo_core.risk import outlines
 from geo_core.risk.societal.crowds import WITH_PLAN, WITHOUT_PLAN, Crowd
 from geo_core.risk.societal.stretches import Stretches
 from geo_core.risk.societal.tally import Tally
-from geo_core.risk.surface import ScaledTiles, Surface
+from geo_core.risk.surface import Surface
 from geo_core.site import Site
 from geo_core.summary import RankedKilometre, SocietalRecord
 
@@ -78,7 +78,7 @@ class Society:
     def _ranking(self) -> tuple[list[RankedKilometre], KilometreRisk | None]:
         site, lines = self.site, self.site.criteria["societal"]
         ranked = rank_kilometres(site.setting.societal, self.stretches, self.tally, lines)
-        found = []
+        found: list[KilometreRisk] = []
         for entry in ranked[:MOST_CONTENDERS]:
             if found and entry["criterion_ratio"] <= CLOSE_SECOND * ranked[0]["criterion_ratio"]:
                 break
@@ -132,12 +132,14 @@ class Society:
                 "happen. The totals are not affected."
             )
             return placed
-        if abs(ratio - 1) > 0.1:
+        # A mast reaches a cell or two, so its cells always need the scaling.
+        if self.routes and abs(ratio - 1) > 0.1:
             self.site.context.warn(
                 f"{coarse} to place the expected deaths closely: their centres give {ratio:.0%} of "
                 "the total, and are scaled to it. The totals are not affected."
             )
-        return replace(raster, tiles=ScaledTiles(raster.tiles, 1 / ratio)) if ratio else raster
+        factor = np.float32(1 / ratio if ratio else 1)
+        return replace(raster, tiles=LazyTiles(raster.tiles, lambda at: raster.tiles[at] * factor))
 
     def _at_the_accidents(self, raster: Raster, total: float) -> Raster | None:
         grid, size = raster.grid, raster.tile_size
@@ -153,16 +155,14 @@ class Society:
         inside = (row >= 0) & (row < grid.rows) & (column >= 0) & (column < grid.columns)
         if not inside.any():
             return None
-        cells = pd.DataFrame(
-            {"row": row, "column": column, "pll": pll * total / pll[inside].sum()}
-        )[inside]
-        tiles = self.site.runner.tile_store("societal_risk_at_accidents")
-        for (top, left), part in cells.groupby(
-            [cells["row"] // size * size, cells["column"] // size * size]
-        ):
-            tile = np.zeros(
-                (min(size, grid.rows - top), min(size, grid.columns - left)), np.float32
-            )
-            np.add.at(tile, (part["row"] - top, part["column"] - left), part["pll"].to_numpy())
-            tiles[int(top), int(left)] = tile
-        return replace(raster, tiles=tiles)
+        row, column, pll = row[inside], column[inside], pll[inside] * total / pll[inside].sum()
+        by_tile = pd.Series(pll).groupby([row // size * size, column // size * size]).indices
+
+        def tile(place: tuple[int, int]) -> Floats:
+            (top, left), rows = place, by_tile[place]
+            shape = min(size, grid.rows - top), min(size, grid.columns - left)
+            values = np.zeros(shape, np.float32)
+            np.add.at(values, (row[rows] - top, column[rows] - left), pll[rows])
+            return values
+
+        return replace(raster, tiles=LazyTiles({(int(r), int(c)) for r, c in by_tile}, tile))

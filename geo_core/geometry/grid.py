@@ -1,7 +1,7 @@
 """The grid of square cells, and values on it."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,6 +65,28 @@ class Grid:
             for column in range(0, self.columns, size):
                 shape = min(size, self.rows - row), min(size, self.columns - column)
                 yield (row, column), self.window(row, column, *shape)
+
+
+@dataclass(frozen=True, eq=False)
+class LazyTiles(Mapping[tuple[int, int], Floats]):
+    """Tiles that are made or read when asked for, and not kept."""
+
+    places: Collection[tuple[int, int]]
+    make: Callable[[tuple[int, int]], Floats]
+
+    def __getitem__(self, place: tuple[int, int]) -> Floats:
+        if place not in self.places:
+            raise KeyError(place)
+        return self.make(place)
+
+    def __contains__(self, place: object) -> bool:
+        return place in self.places
+
+    def __iter__(self) -> Iterator[tuple[int, int]]:
+        return iter(self.places)
+
+    def __len__(self) -> int:
+        return len(self.places)
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,9 +57,7 @@ def _guesses(hazards: Hazards, areas: Shapes) -> tuple[Floats, Ints]:
     found.append(xy[inside])
     owners.append(area[inside])
     # Risk peaks on the sources, or as near to them as the area comes.
-    sources = np.concatenate(
-        [np.empty(0, object), *(group.shapes for group in (*hazards.groups, *hazards.derailments))]
-    )
+    sources = np.concatenate([np.empty(0, object), *(group.shapes for group in hazards.sources)])
     area, source = shapely.STRtree(sources).query(areas, "dwithin", min(hazards.reach_m, 300))
     found.append(_nearest_in(areas[area], sources[source]))
     owners.append(area)

@@ -1,5 +1,6 @@
 """The map's contours, its zones of risk, and where each sensitivity class may be placed."""
 
+import math
 from typing import Any
 
 import geopandas as gpd
@@ -22,7 +23,7 @@ def zone_layers(
     """`land_use_zones` is left out without criteria."""
     placement = placement_levels(criteria) if criteria else {}
     found = outlines(risk, sorted({*DECADES, *placement.values()}), runner)
-    bands, above, upper = [], shapely.MultiPolygon(), None
+    bands, above, upper = [], shapely.MultiPolygon(), math.nan
     for level in DECADES:
         bands.append((level, upper, found[level].area.difference(above)))
         above, upper = found[level].area, level

@@ -33,7 +33,7 @@ def outlines(risk: Raster, levels: Sequence[float], runner: Runner) -> dict[floa
             for column in _blocks(left, risk.tile_size, risk.grid.columns)
         }
     )
-    parts = list(runner.local().map("Contours", partial(_in_block, risk, levels), blocks))
+    parts = list(runner.map("Contours", partial(_in_block, risk, levels), blocks))
     # Vertices within a fiftieth of a cell of the line only add weight.
     detail = risk.grid.cell_m / 50
     found = {}
@@ -68,7 +68,7 @@ def _in_block(
         line_type="Separate",
         fill_type="OuterOffset",
     )
-    found = []
+    found: list[tuple[list[shapely.Geometry], list[shapely.Geometry]]] = []
     for level in levels:
         if values.max() <= level:
             found.append(([], []))

@@ -20,11 +20,11 @@ from geo_core.risk.line_integral import Band, integrate
 from geo_core.risk.pieces import DETAIL_M, Pieces
 from geo_core.risk.sources import SourceGroup
 
-NEAR_CELLS = (3, 8)  # the first FFT fades in over these distances
+NEAR_CELLS = (4, 9)  # the first FFT fades in over these distances
 SMOOTH_STEPS = 100  # a lattice serves to this many steps, or to the last sharp edge
 MOST_STEPS = 700  # past this, a sharp edge is blurred by less than 1% of its distance
 COARSER = 4
-BLURRED = 0.015  # a cell whose value sharpening changes by more than this is integrated instead
+BLURRED = 0.002  # a cell with more blur than this left in it is integrated instead
 NEVER = (np.inf, np.inf)
 
 
@@ -82,7 +82,7 @@ class GridField:
         wide = grid.padded(1)
         total = np.zeros((self.kernel.channels, *wide.shape))
         close = cells_near(pieces, wide, min(self.near.fall[1], self.kernel.reach_m))
-        total[:, close] = self._integrate(pieces, wide, close, self.near)
+        self._integrate(total, pieces, wide, close, self.near)
         if self.lattices:
             far = self._far(pieces, wide)
             self._add_first_lattice(total, pieces, wide, far)
@@ -97,28 +97,33 @@ class GridField:
     def _coarsest_m(self, grid: Grid) -> float:
         return self.lattices[-1].step_m if self.lattices else grid.cell_m
 
-    def _integrate(self, pieces: Pieces, grid: Grid, cells: Bools, band: Band) -> Floats:
+    def _integrate(
+        self, total: Floats, pieces: Pieces, grid: Grid, cells: Bools, band: Band
+    ) -> None:
         radius = min(band.fall[1], self.kernel.reach_m)
         pieces = pieces.near(grid.bounds, radius).cut(max(radius, grid.cell_m))
-        return integrate(centres(grid, cells), pieces, self.kernel, band)
+        values = integrate(centres(grid, cells), pieces, self.kernel, band)
+        total.reshape(len(total), -1)[:, np.flatnonzero(cells)] = values
 
     def _add_first_lattice(
         self, total: Floats, pieces: Pieces, grid: Grid, far: Floats | None
     ) -> None:
         lattice = self.lattices[0]
-        blurred = lattice.convolve(pieces, grid.padded(1))
+        blurred = lattice.convolve(pieces, grid.padded(2))
         if blurred is None:
             return
         change = sharpen(blurred)
-        total += blurred[:, 1:-1, 1:-1]
-        whole = total[0] if far is None else total[0] + far[0]
-        doubtful = np.abs(change[0]) > BLURRED * whole
-        total += change
+        total += blurred[:, 2:-2, 2:-2]
+        total += change[:, 1:-1, 1:-1]
+        # What a second sharpening would add shows how much blur is left.
+        left = np.abs(sharpen(change[0]))
+        left /= BLURRED
+        unsure = left > (total[0] if far is None else total[0] + far[0])
         # An edge's own middle is straight, and would pass for smooth without its neighbours.
-        doubtful = ndimage.binary_dilation(doubtful)
-        total[:, doubtful] = self._integrate(
-            pieces, grid, doubtful, Band((0, 0), lattice.band.fall)
-        )
+        doubtful = unsure.copy()
+        doubtful[1:-1] |= unsure[2:] | unsure[:-2]
+        doubtful[:, 1:-1] |= unsure[:, 2:] | unsure[:, :-2]
+        self._integrate(total, pieces, grid, doubtful, Band((0, 0), lattice.band.fall))
 
     def _far(self, pieces: Pieces, grid: Grid) -> Floats | None:
         """The coarse lattices, each interpolated onto the next finer one."""
@@ -148,7 +153,7 @@ class GridField:
 
 
 def centres(grid: Grid, cells: Bools) -> Floats:
-    row, column = np.nonzero(cells)
+    row, column = np.divmod(np.flatnonzero(cells), grid.columns)
     return np.column_stack([grid.x[column], grid.y[row]])
 
 
@@ -169,7 +174,11 @@ def cells_near(pieces: Pieces, grid: Grid, radius_m: float) -> Bools:
         np.clip(row[close], 0, grid.rows - 1).astype(int),
         np.clip(column[close], 0, grid.columns - 1).astype(int),
     ] = True
-    return ndimage.maximum_filter(marked, 2 * margin + 1, mode="constant")
+    rows = np.flatnonzero(marked.any(axis=1))
+    if len(rows):
+        part = marked[max(rows[0] - margin, 0) : rows[-1] + margin + 1]
+        part[:] = ndimage.maximum_filter(part, 2 * margin + 1, mode="constant")
+    return marked
 
 
 def _refine(values: Floats, coarse: Grid, fine: Grid) -> Floats:

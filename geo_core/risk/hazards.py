@@ -56,8 +56,11 @@ class Hazards:
 
     @cached_property
     def reach_m(self) -> float:
-        names = {source.name for source in (*self.groups, *self.derailments)}
-        return max(map(self.reach_of, names), default=0.0)
+        return max(map(self.reach_of, {source.name for source in self.sources}), default=0.0)
+
+    @property
+    def sources(self) -> list[SourceGroup | DerailmentGroup]:
+        return [*self.groups, *self.derailments]
 
     def reach_of(self, route: str) -> float:
         reaches = [s.reach_m for group in self.groups if group.name == route for s, _ in group.mix]

@@ -27,6 +27,10 @@ class Lattice:
         self._spectra: dict[tuple[int, int], np.ndarray] = {}
         self._lock = Lock()
 
+    def __reduce__(self) -> tuple[type, tuple[Kernel, Band, float]]:
+        """Sent to another process without its lock and transforms."""
+        return Lattice, (self.kernel, self.band, self.step_m)
+
     def convolve(self, pieces: Pieces, grid: Grid) -> Floats | None:
         """[channel, row, column] at the grid's centres, still blurred; None if nothing reaches."""
         outer = grid.padded(self.radius)
@@ -36,13 +40,17 @@ class Lattice:
         density = _spread(pieces.cut(self.step_m / 2), outer)
         shape = fft.next_fast_len(outer.rows, True), fft.next_fast_len(outer.columns, True)
         spectra, peaks = self._spectrum(shape)
-        spectrum = fft.rfft2(density, shape)
+        spectrum = np.zeros(spectra.shape[1:], complex)
+        used = np.flatnonzero(density.any(axis=1))
+        spectrum[used] = fft.rfft(density[used], shape[1])
+        spectrum = fft.fft(spectrum, axis=0, overwrite_x=True)
+        noise = NOISE * peaks * pieces.frequency.sum()
         values = np.empty((self.kernel.channels, *grid.shape))
         skip = 2 * self.radius
         for channel, plane in enumerate(values):
             rows = fft.ifft(spectrum * spectra[channel], axis=0, overwrite_x=True)
             plane[:] = fft.irfft(rows[skip : outer.rows], shape[1])[:, skip : outer.columns]
-            plane[plane < NOISE * peaks[channel] * density.sum()] = 0
+            plane *= plane > noise[channel]
         return values
 
     def _spectrum(self, shape: tuple[int, int]) -> tuple[np.ndarray, Floats]:
@@ -72,9 +80,9 @@ class Lattice:
         radii = np.arange(self.radius * fine + 1) * self.step_m / fine
         half = self.step_m / 2
         means = window_means(self.kernel.radii, np.maximum(radii - half, 0), radii + half)
+        means *= self.band.weight(self.kernel.radii)
         table = self.kernel.values
         values = sparse.csr_array(means) @ table.reshape(len(table), -1)
-        values *= self.band.weight(radii).astype(np.float32)[:, None]
         return Kernel(radii, values.reshape(len(radii), *table.shape[1:]), self.kernel.edges)
 
 
@@ -99,7 +107,8 @@ def _spread(pieces: Pieces, grid: Grid) -> Floats:
     (rows, by_row), (columns, by_column) = _spline(row, grid.rows), _spline(column, grid.columns)
     index = rows[:, None] * grid.columns + columns[None]
     weight = by_row[:, None] * by_column[None] * pieces.frequency
-    return np.bincount(index.ravel(), weight.ravel(), grid.rows * grid.columns).reshape(grid.shape)
+    density = np.bincount(index.ravel(), weight.ravel(), grid.rows * grid.columns)
+    return density.astype(float, copy=False).reshape(grid.shape)
 
 
 def _spline(position: Floats, size: int) -> tuple[np.ndarray, Floats]:

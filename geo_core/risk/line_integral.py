@@ -23,13 +23,14 @@ class Band:
     rise: tuple[float, float]
     fall: tuple[float, float]
 
-    def weight(self, distance: Floats) -> Floats:
-        return _ramp(distance, *self.rise) - _ramp(distance, *self.fall)
+    def weight(self, distance: Floats) -> Floats | float:
+        """For distances within the band."""
+        return _ramp(distance, *self.rise, 1) - _ramp(distance, *self.fall, 0)
 
 
-def _ramp(distance: Floats, start: float, end: float) -> Floats:
+def _ramp(distance: Floats, start: float, end: float, if_sudden: float) -> Floats | float:
     if start == end:
-        return (distance >= start).astype(float)
+        return if_sudden
     t = np.clip((distance - start) / (end - start), 0, 1)
     return t * t * (3 - 2 * t)
 
@@ -67,12 +68,14 @@ def nodes(
                 observers[at : at + PAIRS_AT_ONCE] + first,
                 found[at : at + PAIRS_AT_ONCE],
             )
-            pair, along, right, share = _along(pieces, xy[observer], piece, radii, angle_step)
-            observer, piece = observer[pair], piece[pair]
-            to_east, to_north = pieces.heading[:, 0][piece], pieces.heading[:, 1][piece]
+            pair, along, right, share = _along(
+                pieces, xy.take(observer, 0), piece, radii, angle_step
+            )
+            to_east, to_north = pieces.heading.take(piece[pair], axis=0).T
             east, north = right * to_north - along * to_east, -right * to_east - along * to_north
             distance = np.sqrt(along * along + right * right)
-            frequency = pieces.frequency[piece] * share * band.weight(distance)
+            frequency = pieces.frequency[piece][pair] * (share * band.weight(distance))
+            observer, piece = observer[pair], piece[pair]
             if shelter:
                 offset = np.column_stack([east, north])
                 frequency *= remaining(shelter, xy[observer] - offset, offset)
@@ -99,8 +102,8 @@ def _along(
         pair, first = pair[interval], first[interval] + part * span
     else:
         span = last - first
-    distance = np.hypot(start, right)
-    points = np.flatnonzero((length == 0) & (distance >= radii[0]) & (distance <= radii[-1]))
+    distance = np.sqrt(start * start + right * right)
+    points = np.flatnonzero((length == 0) & (distance >= radii[0]) & (distance < radii[-1]))
     share = span / (2 * length[pair])
     along = np.concatenate([(first + GAUSS * span).ravel(), start[points]])
     pair = np.concatenate([pair, pair, points])

@@ -92,8 +92,8 @@ class Pieces:
     def seen_from(self, xy: Floats, piece: Ints) -> tuple[Floats, Floats]:
         """Where each piece starts, counted from the observer's foot point on its line, and how
         far to the right of that line the observer is."""
-        east, north = (xy - self.start[piece]).T
-        to_east, to_north = self.heading[piece].T
+        east, north = (xy - self.start.take(piece, axis=0)).T
+        to_east, to_north = self.heading.take(piece, axis=0).T
         return -(east * to_east + north * to_north), east * to_north - north * to_east
 
 

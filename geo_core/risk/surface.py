@@ -1,17 +1,17 @@
 """The rasters: individual risk, people and expected deaths in every cell, tile by tile."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from geo_core.arrays import Floats
-from geo_core.geometry.grid import Grid, Raster
+from geo_core.geometry.grid import Grid, LazyTiles, Raster
 from geo_core.risk.cell_people import CellPeople
 from geo_core.risk.hazards import Channels, Hazards
 from geo_core.risk.people import People
-from geo_core.runner import Runner
+from geo_core.runner import Arrays, Runner
 
 RASTERS = ("individual_risk", "population", "societal_risk")
 # A tile with no more point people than this takes the risk at each, not at its cell's centre.
@@ -31,8 +31,8 @@ class TileWork:
         present = people.counts @ [day, day, 1 - day, 1 - day]
         self.people = CellPeople(people.shapes, np.column_stack([present, amounts]))
 
-    def __call__(self, grid: Grid) -> list[Floats | None]:
-        """The tile of each of RASTERS, or None where it is all zero."""
+    def __call__(self, grid: Grid) -> Arrays:
+        """The tile of each of RASTERS that is not all zero; the highest risk and the deaths."""
         risk = self.channels.on(grid)
         population, deaths = np.zeros(grid.shape), np.zeros(grid.shape)
         if (spread := self.people.polygons_on(grid)) is not None:
@@ -43,7 +43,12 @@ class TileWork:
             there = self.channels.at(xy) if exact else risk.reshape(len(risk), -1)[:, cell]
             np.add.at(population.reshape(-1), cell, amounts[:, 0])
             np.add.at(deaths.reshape(-1), cell, (there.T * amounts)[:, 1:].sum(axis=1))
-        return [v.astype(np.float32) if v.any() else None for v in (risk[0], population, deaths)]
+        planes = [plane.astype(np.float32) for plane in (risk[0], population, deaths)]
+        totals = np.array([planes[0].max(), planes[2].sum(dtype=float)])
+        if not np.isfinite(totals).all():
+            raise ArithmeticError(f"the risk in {grid.bounds} is not a number")
+        found = {name: plane for name, plane in zip(RASTERS, planes, strict=True) if plane.any()}
+        return found | {"totals": totals}
 
 
 @dataclass(frozen=True)
@@ -54,23 +59,22 @@ class Surface:
 
 
 def compute_surface(hazards: Hazards, people: People, grid: Grid, runner: Runner) -> Surface:
-    tiles = _occupied(list(grid.tiles(runner.tile_size)), hazards, people)
-    stores = [runner.tile_store(name) for name in RASTERS]
-    highest = pll = 0.0
+    # Tiles of one size share their kernels' transforms, and leave no slivers.
+    longest = max(grid.shape)
+    size = math.ceil(longest / math.ceil(longest / runner.tile_size))
+    tiles = _occupied(list(grid.tiles(size)), hazards, people)
     work = TileWork(hazards, people, grid.cell_m)
-    outcomes = runner.map("Individual risk", work, [tile for _, tile in tiles])
-    for (place, _), planes in zip(tiles, outcomes, strict=True):
-        for store, plane in zip(stores, planes, strict=True):
-            if plane is not None:
-                store[place] = plane
-        risk, _, deaths = planes
-        highest = max(highest, 0 if risk is None else float(risk.max()))
-        pll += 0 if deaths is None else float(deaths.sum(dtype=float))
-    rasters = {
-        name: Raster(grid, runner.tile_size, store)
-        for name, store in zip(RASTERS, stores, strict=True)
-    }
-    return Surface(rasters, highest, pll)
+    outcomes = runner.collect("Individual risk", work, [tile for _, tile in tiles])
+    by_place = {place: outcome for (place, _), outcome in zip(tiles, outcomes, strict=True)}
+
+    def raster(name: str) -> Raster:
+        holding = {place: outcome for place, outcome in by_place.items() if name in outcome}
+        return Raster(grid, size, LazyTiles(holding, lambda place: holding[place][name]))
+
+    highest, pll = np.reshape([outcome["totals"] for outcome in outcomes], (-1, 2)).T
+    return Surface(
+        {name: raster(name) for name in RASTERS}, highest.max(initial=0).item(), math.fsum(pll)
+    )
 
 
 def _occupied(
@@ -79,27 +83,7 @@ def _occupied(
     """The tiles that a source can reach or that hold people."""
     boxes = shapely.box(*np.array([tile.bounds for _, tile in tiles]).T)
     tree, occupied = shapely.STRtree(boxes), np.zeros(len(tiles), bool)
-    for source in (*hazards.groups, *hazards.derailments):
+    for source in hazards.sources:
         occupied[tree.query(source.shapes, "dwithin", hazards.reach_m)[1]] = True
     occupied[tree.query(people.shapes)[1]] = True
     return [tile for tile, used in zip(tiles, occupied, strict=True) if used]
-
-
-@dataclass(frozen=True, eq=False)
-class ScaledTiles(Mapping[Place, Floats]):
-    """Tiles times a factor, without holding a second copy of them all."""
-
-    tiles: Mapping[Place, Floats]
-    factor: float
-
-    def __getitem__(self, place: Place) -> Floats:
-        return self.tiles[place] * np.float32(self.factor)
-
-    def __contains__(self, place: object) -> bool:
-        return place in self.tiles
-
-    def __iter__(self) -> Iterator[Place]:
-        return iter(self.tiles)
-
-    def __len__(self) -> int:
-        return len(self.tiles)

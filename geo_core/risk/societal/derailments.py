@@ -121,7 +121,7 @@ def _add_spots(people: Floats, spots: Spots, slices: Pieces, depths: Floats) -> 
     at_an_end = (spots.accident[best] == 0) | (spots.accident[best] == len(slices) - 1)
     best = best[~at_an_end | (past[best] == 0)]
     reached = spots.counts[best][:, :, None] * (depths >= distance[best, None])[:, None]
-    np.add.at(people, (spots.accident[best], slice(None), (right[best] < 0).astype(int)), reached)
+    np.add.at(people.swapaxes(1, 2), (spots.accident[best], (right[best] < 0).astype(int)), reached)
 
 
 def _add_polygons(

@@ -42,9 +42,14 @@ class Family:
         return max(member.footprint.reach_m for member in self.members)
 
     @property
+    def few(self) -> bool:
+        """Many footprints average out each other's rounding; a few must each be resolved."""
+        return len(self.members) <= 8
+
+    @property
     def sharpness(self) -> float:
         """How many times further off than wide a cluster of people must be to count as a point."""
-        return 32 if self.fine else 8
+        return (32 if self.few else 14) if self.fine else 6
 
     @cached_property
     def bearings(self) -> int:
@@ -61,17 +66,19 @@ class Family:
             return 36 if self.fine else 18
         if self.reach_m <= SIZES_M[1]:
             return 72 if self.fine else 36
-        return 180 if self.fine else 72
+        return 120 if self.fine else 72
 
     @cached_property
     def radii(self) -> Floats:
         footprints = [member.footprint for member in self.members]
         edges = {edge for footprint in footprints for edge in tables.edges_of(footprint)}
         scale = min(60, *edges, *(footprint.reach_m / 2 for footprint in footprints))
-        few = len(self.members) <= 4
-        step = 0.015 if few or self.bearings == 1 else 0.07
-        radii = tables.ladder(scale, self.reach_m, step if self.fine else max(0.06, 2 * step))
-        return np.union1d(radii, list(edges)) if few or self.bearings == 1 else radii
+        if self.few:
+            step = 0.01 if self.fine else 0.08
+            return np.union1d(tables.ladder(scale, self.reach_m, step), list(edges))
+        return tables.ladder(
+            max(scale, self.reach_m / 20 if edges else 0), self.reach_m, 0.08 if self.fine else 0.17
+        )
 
     @property
     def cells(self) -> int:
@@ -108,8 +115,8 @@ class Family:
             # Weighted by radius, since the outer part of a ring holds more ground.
             means *= table.radii / ((self.radii[:-1] + self.radii[1:]) / 2)[:, None]
             half = np.stack([means @ table.values[:, OUTDOOR], means @ table.values[:, INDOOR]])
-            half = tables.rebin(half, max(1, self.bearings // 2))
-            spectra.append(half if self.bearings == 1 else fft.dct(half))
+            binned = tables.rebin(half, max(1, self.bearings // 2))
+            spectra.append(binned if self.bearings == 1 else fft.dct(binned))
         return np.array(spectra)
 
     @cached_property
@@ -175,6 +182,6 @@ class _Weights(NamedTuple):
 
 @lru_cache
 def _harmonics(bearings: int) -> Floats:
-    """The Fourier transform as a matrix: at these sizes as fast as an FFT, and already transposed."""
+    """The Fourier transform as a matrix: as fast as an FFT at these sizes, and transposed."""
     waves = fft.rfft(np.eye(bearings)).view(float)[:, :bearings]
     return np.ascontiguousarray(waves.T, np.float32)

@@ -24,14 +24,14 @@ from geo_core.risk.societal.family import SIZES_M, Family, Member, family_key
 from geo_core.risk.societal.stretches import LONGEST_M, Chainage, Stretches
 from geo_core.risk.societal.tally import Tally
 from geo_core.risk.sources import DerailmentGroup, SourceGroup
-from geo_core.runner import Runner
+from geo_core.runner import Arrays, Runner
 
 EFFORT = 4e7  # spread over the stretches, beyond the least that each needs
 FINE_EFFORT = 2.5e8  # the most that a study may need and still be done finely throughout
 TASK_EFFORT = 1e7
 FINE_DERAILMENT_M = 40_000
 # Accidents per footprint reach, at least; and at most.
-FEWEST_FINE, FEWEST_COARSE, MOST = 30, 2, 300
+FEWEST_FINE, FEWEST_MANY, FEWEST_COARSE, MOST = 60, 12, 1.5, 300
 
 
 @dataclass(frozen=True)
@@ -109,19 +109,21 @@ class SocietalModel:
     ) -> Tally:
         """Sum the accidents on some stretches. A `kilometre` is done finely, and by cause."""
         crowds = [crowd for crowd in crowds if not crowd.empty]
+        runner.progress(stage, 0)
         total = Tally(len(self.hazards.causes), len(stretches), kilometre)
         if not crowds:
             return total
         tasks = self._accident_tasks(crowds, stretches, kilometre)
         tasks += self._derailment_tasks(stretches)
         work = partial(self._run, crowds, stretches, kilometre)
-        for task, part in zip(tasks, runner.map(stage, work, tasks), strict=True):
+        parts = runner.map(stage, work, tasks) if kilometre else runner.collect(stage, work, tasks)
+        for task, part in zip(tasks, parts, strict=True):
             total.merge(part, task.rows)
         return total
 
     def _run(
         self, crowds: Sequence[Crowd], stretches: Stretches, by_cause: bool, task: Task
-    ) -> Tally:
+    ) -> Arrays:
         stretches = stretches[task.rows]
         tally = Tally(len(self.hazards.causes), len(stretches), by_cause)
         groups = self.hazards.sheltered_groups
@@ -135,7 +137,7 @@ class SocietalModel:
             xy = self.positions(stretches[row], along)
             family = self._families[task.source][task.family][task.fine]
             tally_accidents(tally, family, groups[task.source][1], crowds, xy, frequency, row)
-        return tally
+        return tally.arrays()
 
     def _accident_tasks(
         self, crowds: Sequence[Crowd], stretches: Stretches, kilometre: bool
@@ -143,7 +145,7 @@ class SocietalModel:
         # Families of one size and shape compete for effort; a rare, large event keeps its own.
         rivals: dict[tuple[int, bool], list[tuple[int, int, Ints, Floats]]] = {}
         for source, families in enumerate(self._families):
-            rows = np.flatnonzero((stretches.source == source) & (stretches.frequency > 0))
+            rows: Ints = np.flatnonzero((stretches.source == source) & (stretches.frequency > 0))
             if len(rows) and families:
                 stakes = _stakes([coarse for coarse, _ in families], crowds, stretches[rows])
                 for index, stake in enumerate(stakes):
@@ -152,17 +154,16 @@ class SocietalModel:
                         rivals.setdefault(key, []).append(
                             (source, index, rows[stake > 0], stake[stake > 0])
                         )
-        fine = (
-            kilometre
-            or math.fsum(
-                _fewest(family, stretches.length_m[rows]).sum() * _effort(family)
-                for entries in rivals.values()
-                for source, index, rows, _ in entries
-                for family in [self._families[source][index][1]]
-            )
-            <= FINE_EFFORT
+        # A study with only a few footprints has no others to even out their rounding.
+        care = 4 if all(fine.few for pairs in self._families for _, fine in pairs) else 1
+        needed = math.fsum(
+            _fewest(family, stretches.length_m[rows]).sum() * _effort(family)
+            for entries in rivals.values()
+            for source, index, rows, _ in entries
+            for family in [self._families[source][index][1]]
         )
-        effort = EFFORT / max(len(rivals), 1) / (3 if kilometre else 1)
+        fine = kilometre or needed <= care * FINE_EFFORT
+        effort = care * EFFORT / max(len(rivals), 1) / (5 if kilometre else 1)
         tasks = []
         for entries in rivals.values():
             all_stakes = sum(np.sqrt(stake).sum() for *_, stake in entries)
@@ -191,7 +192,9 @@ class SocietalModel:
 
 def _effort(family: Family) -> float:
     """Roughly, the array elements that one accident touches."""
-    return 1000 + 2 * family.cells + 2 * len(family.members) * family.bearings
+    return (
+        1000 + 40 * len(family.radii) + 2 * family.cells + 2 * len(family.members) * family.bearings
+    )
 
 
 def _extent_m(family: Family) -> float:
@@ -200,7 +203,9 @@ def _extent_m(family: Family) -> float:
 
 
 def _fewest(family: Family, length_m: Floats) -> Ints:
-    spacing = _extent_m(family) / (FEWEST_FINE if family.fine else FEWEST_COARSE)
+    spacing = _extent_m(family) / (
+        (FEWEST_FINE if family.few else FEWEST_MANY) if family.fine else FEWEST_COARSE
+    )
     return np.maximum(1, np.ceil(length_m / spacing - 1e-6)).astype(int)
 
 

@@ -45,7 +45,7 @@ class _Level:
 class PeopleTree:
     def __init__(self, people: People) -> None:
         """`people` must hold someone."""
-        people = outlines.in_small_pieces(people[people.counts.any(axis=1)])
+        people = outlines.in_small_pieces(people[people.counts.sum(axis=1) > 0])
         centroids = gpd.GeoSeries(shapely.centroid(people.shapes))
         centre = shapely.get_coordinates(centroids.values)
         corner, side = centre.min(axis=0), np.ptp(centre, axis=0).max() + 1

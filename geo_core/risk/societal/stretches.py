@@ -45,7 +45,9 @@ class Stretches:
     @classmethod
     def of(cls, sources: Sequence[tuple[Shapes, Floats]]) -> "Stretches":
         """From each group's shapes and rates."""
-        columns = [(np.empty(0, int),) * 2 + (np.empty(0),) * 3 + (np.empty((0, 2)),) * 2]
+        columns: list[tuple[np.ndarray, ...]] = [
+            (np.empty(0, int),) * 2 + (np.empty(0),) * 3 + (np.empty((0, 2)),) * 2
+        ]
         for source, (shapes, rate) in enumerate(sources):
             length = shapely.length(shapes)
             parts = np.maximum(1, np.ceil(length / LONGEST_M - 1e-6)).astype(int)

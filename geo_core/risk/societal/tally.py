@@ -4,6 +4,7 @@ import numpy as np
 
 from geo_core.arrays import Floats, Ints
 from geo_core.risk.societal.crowds import WITH_PLAN
+from geo_core.runner import Arrays
 from geo_core.summary import Curve
 
 # A float32's leading bits are a logarithmic scale: 64 bins to a doubling, about 1% wide.
@@ -69,14 +70,17 @@ class Tally:
             )
             self.stretch_rungs[first : first + len(rungs)] += rungs[:, 1:]
 
-    def merge(self, other: "Tally", stretches: Ints) -> None:
-        """Add a tally that was kept for some of this one's stretches."""
-        self.frequency += other.frequency
-        self.deaths += other.deaths
-        self.pll += other.pll
-        self.pll_outside_grid += other.pll_outside_grid
-        self.stretch_pll[stretches] += other.stretch_pll
-        self.stretch_rungs[stretches] += other.stretch_rungs
+    def arrays(self) -> Arrays:
+        return {name: np.asarray(value) for name, value in vars(self).items()}
+
+    def merge(self, other: Arrays, stretches: Ints) -> None:
+        """Add the arrays of a tally that was kept for some of this one's stretches."""
+        self.frequency += other["frequency"]
+        self.deaths += other["deaths"]
+        self.pll += other["pll"]
+        self.pll_outside_grid += float(other["pll_outside_grid"])
+        self.stretch_pll[stretches] += other["stretch_pll"]
+        self.stretch_rungs[stretches] += other["stretch_rungs"]
 
     def curve(self, case: int) -> Curve:
         """Each bin stands at its mean number of deaths, so the area under the curve is kept."""

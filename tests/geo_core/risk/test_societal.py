@@ -87,7 +87,8 @@ def test_curves_and_expected_deaths_match_the_direct_sum(sector):
         hazards.weather,
         np.vstack([houses, xy]),
         np.vstack([living, counts]),
-        5 if sector else 1,
+        3 if sector else 1,
+        720 if sector == 5 else 360,
     )
     tally = scenes.tally(hazards, crowd)
     assert tally.pll[WITH_PLAN].sum() == close(deaths @ frequency, 0.02)

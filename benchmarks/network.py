@@ -1,0 +1,53 @@
+"""All of Sweden's railways at 25 m cells, with the full catalogue and the urban population."""
+
+import json
+import tempfile
+from pathlib import Path
+
+from benchmarks import measure
+
+TARGET_S, TARGET_GB = 600, 4
+STUDY = """
+name = "Sweden's railways, with invented traffic"
+crs = "EPSG:3006"
+
+[grid]
+cell_m = 25
+
+[[population]]
+path = '{data}/mb_riks.shp'
+count_once_per = "TATNR"
+day = {{ column = "BEF", scale = 0.7, default = 0 }}
+night = {{ column = "BEF", default = 0 }}
+
+[weather]
+wind_from = [0.09, 0.07, 0.05, 0.05, 0.05, 0.06, 0.11, 0.15, 0.13, 0.10, 0.07, 0.07]
+
+[[routes]]
+path = '{data}/jl_riks.shp'
+mode = "rail"
+frequency_model = "vti"
+freight_trains_per_day = 20
+passenger_trains_per_day = 40
+goods = "illustrative"
+"""
+
+
+def main() -> bool:
+    if not measure.has_shared_data():
+        return True
+    with tempfile.TemporaryDirectory() as name:
+        study, out = Path(name, "study.toml"), Path(name, "out")
+        study.write_text(STUDY.format(data=measure.SHARED / "data/sweden"), encoding="utf-8")
+        imports = measure.python("-c", measure.IMPORTS)
+        cost = measure.run_study(study, out)
+        summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+        size_gb = sum(file.stat().st_size for file in out.iterdir()) / 1e9
+    grid = summary["grid"]
+    print(
+        f"{summary['routes'][0]['length_m'] / 1000:,.0f} km on {grid['rows'] * grid['columns']:,} "
+        f"cells: {cost}, {cost.seconds / imports.seconds:.0f} times the libraries' import "
+        f"(target {TARGET_S} s and {TARGET_GB} GB). {size_gb:.2f} GB written, "
+        f"{len(summary['societal_risk']['worst_kilometres'])} kilometres ranked."
+    )
+    return cost.seconds <= TARGET_S and cost.memory_gb <= TARGET_GB

@@ -35,7 +35,6 @@ class Site:
     criteria: CriteriaRecord
     runner: Runner
     measures: Sequence[Measure] = ()
-    centres: Centres | None = None  # of the kilometre to judge, in place of the plan's own
 
     @cached_property
     def crowds(self) -> list[Crowd]:
@@ -80,13 +79,11 @@ class Site:
 
     @cached_property
     def plan_centres(self) -> Centres:
-        if self.centres is not None:
-            return self.centres
         return centres_beside(self.plan, self.setting.route_lines) if self.plan else {}
 
     @cached_property
     def plan_kilometre(self) -> KilometreRisk | None:
-        if not self.plan_centres or not self.has_people or not self._reached:
+        if not self.plan_centres or not self.has_people or not self.reached:
             return None
         return self.kilometre(self.plan_centres, "The kilometre beside the plan")
 
@@ -97,15 +94,17 @@ class Site:
         )
 
     @property
-    def _reached(self) -> bool:
+    def reached(self) -> bool:
         return any(area["verdict"] != "not_assessed" for area in self.areas)
 
     @cached_property
     def verdict(self) -> Verdict:
+        return self.verdict_with(self.plan_kilometre if self.criteria["societal"] else None)
+
+    def verdict_with(self, kilometre: KilometreRisk | None) -> Verdict:
         """The worst of the areas' and, where the criteria judge it, the kilometre's."""
         verdicts = [area["verdict"] for area in self.areas]
         if verdicts and self.criteria["societal"] and self.setting.routes:
-            kilometre = self.plan_kilometre
             verdicts.append(
                 kilometre.record["with_plan"]["verdict"] if kilometre else "not_assessed"
             )

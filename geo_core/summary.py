@@ -198,9 +198,11 @@ class PlanAssessment(TypedDict):
 
 
 class AlternativeRecord(TypedDict):
-    name: str  # the first is the study as it stands
+    """The first is the study as it stands, alone if it has measures but no alternatives."""
+
+    name: str
     description: str
-    measures: list[str]  # each with its assumed effect, in words
+    measures: list[str]  # those that it adds, each with its assumed effect, in words
     verdict: Verdict
     max_individual_risk: float | None  # in the plan
     plan_areas: list[PlanAreaRecord]
@@ -211,12 +213,12 @@ class AlternativeRecord(TypedDict):
 class Sensitivity(TypedDict):
     """How the result moves when one thing does; each figure is a ratio to the study's own."""
 
-    parameter: str  # a parameter's name, or a choice such as "frequency_model"
+    parameter: str  # a parameter's name, a key of the study file, or "frequency_model"
     description: str
     status: str
     low: str  # the two settings tried, in words
     high: str
-    individual_risk: list[float] | None  # [with low, with high]
+    individual_risk: list[float] | None  # the plan's highest, else on the profiles: [low, high]
     pll: list[float] | None
     swing: float  # the largest ratio of two results; the list is sorted by it
 

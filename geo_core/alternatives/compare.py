@@ -14,6 +14,7 @@ from geo_core.measures.idle import kinds_reaching
 from geo_core.measures.measure import INDOORS, Measure
 from geo_core.planning.kilometres import RADIUS_M, Centres, KilometreRisk
 from geo_core.result import Part
+from geo_core.runner import Runner
 from geo_core.site import Site
 from geo_core.study.schema import AS_IT_STANDS
 from geo_core.summary import AlternativeRecord
@@ -31,8 +32,9 @@ def compare(
         return Part([], {})
     records = [_record(AS_IT_STANDS, "", site.measures, site, kilometre)]
     for done, alternative in enumerate(others):
-        site.context.progress("Alternatives", done / len(others))
-        records.append(_assessed(alternative, site, centres, records[0]))
+        runner = _within(site.runner, done, len(others))
+        runner.progress("", 0)
+        records.append(_assessed(alternative, runner, centres, records[0]))
         alternative.pass_on_warnings(site.context)
     layers = _tables(records) if others else {}
     drawn = [(AS_IT_STANDS, measure) for measure in site.measures]
@@ -48,18 +50,21 @@ def compare(
     return Part(records, layers)
 
 
+def _within(runner: Runner, done: int, count: int) -> Runner:
+    """Reports one alternative's progress as part of that of all."""
+
+    def progress(stage: str, share: float) -> None:
+        runner.progress("Alternatives", (done + share) / count)
+
+    return replace(runner.local(), progress=progress)
+
+
 def _assessed(
-    alternative: Alternative, study: Site, centres: Centres, base: AlternativeRecord
+    alternative: Alternative, runner: Runner, centres: Centres, base: AlternativeRecord
 ) -> AlternativeRecord:
-    spec, site = alternative.spec, alternative.site
-    runner = replace(site.runner, progress=lambda stage, done: None)
+    spec, site = alternative.spec, replace(alternative.site, runner=runner)
     centres = _centres(site, centres)
-    site = replace(site, runner=runner, centres=centres if site.plan else None)
-    if site.plan is study.plan and site.setting is study.setting:
-        vars(site)["areas"] = study.areas  # measures indoors leave the individual risk as it is
-    kilometre = site.plan_kilometre
-    if kilometre is None and study.plan_kilometre is None and centres and site.has_people:
-        kilometre = site.kilometre(centres, "Alternatives")
+    kilometre = site.kilometre(centres, "") if centres and site.has_people else None
     record = _record(spec.name, spec.description, alternative.measures, site, kilometre)
     compared = [*(site.plan.shapes if site.plan else ()), *([kilometre.lines] if kilometre else ())]
     if not compared:
@@ -69,16 +74,14 @@ def _assessed(
         if not _bears_on(measure, shapely.GeometryCollection(compared), site):
             cause = "lies too far from the plan and the kilometre to show in the comparison."
             measure.warn(cause, site.context)
-    before, after = _figures(base), _figures(record)
-    comparable = spec.plan is None and len(before) == len(after)
-    if comparable and np.allclose(after, before, rtol=LEAST_CHANGE, atol=0):
+    if _alike(base, record):
         site.context.warn(f"it changes no risk in the comparison by {LEAST_CHANGE:.1%} or more.")
     return record
 
 
 def _centres(site: Site, usual: Centres) -> Centres:
     lines = site.setting.route_lines
-    if site.plan is None:
+    if not site.reached:
         middle = next(iter(usual.values()), None)
         if middle is None:
             return {}
@@ -116,9 +119,14 @@ def _bears_on(measure: Measure, compared: shapely.Geometry, site: Site) -> bool:
     return not reaches_m or shape.distance(compared) < max(reaches_m)
 
 
-def _figures(record: AlternativeRecord) -> list[float]:
-    societal = [record["societal"]["pll_per_year"]] if record["societal"] else []
-    return [*(area["max_individual_risk"] for area in record["plan_areas"]), *societal]
+def _alike(*pair: AlternativeRecord) -> bool:
+    uses = [[(a["name"], a["sensitivity"]) for a in record["plan_areas"]] for record in pair]
+    figures = [
+        [area["max_individual_risk"] for area in record["plan_areas"]]
+        + [record["societal"]["pll_per_year"] if record["societal"] else 0]
+        for record in pair
+    ]
+    return uses[0] == uses[1] and np.allclose(figures[1], figures[0], rtol=LEAST_CHANGE, atol=0)
 
 
 def _record(
@@ -132,7 +140,7 @@ def _record(
         "name": name,
         "description": description,
         "measures": [measure.in_words(site.context.parameters) for measure in measures],
-        "verdict": site.verdict,
+        "verdict": site.verdict_with(kilometre if site.reached else None),
         "max_individual_risk": max((a["max_individual_risk"] for a in site.areas), default=None),
         "plan_areas": site.areas,
         "societal": kilometre.record["with_plan"] if kilometre else None,

@@ -55,6 +55,13 @@ class RouteModel:
             portals=portals,
         )
 
+    def defaulted(self, attribute: str) -> Bools:
+        """The segments on which a number is its parameter's default."""
+        if attribute not in self.layout.attributes:
+            return np.full(len(self.segments), getattr(self.spec, attribute) is None)
+        empty = self.layout.attributes[attribute].isna().to_numpy()
+        return np.isin(self.segments["segment_id"], self.layout.segments["segment_id"][empty])
+
     def fits(self, spec: Route) -> bool:
         """Whether `vary` can take this spec, which it cannot if it asks other things of files."""
         return self.layout.fits(spec)

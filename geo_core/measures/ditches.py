@@ -68,10 +68,12 @@ def held_spills(
         area_m2: list(_held(route.spec.mode, area_m2, usual, weather, context))
         for area_m2 in sorted(areas - {np.inf})
     }
+    both_sides = any(max(s.left, s.right) < np.inf for parts in found.values() for s in parts)
     changed = {
         (branch.cargo, branch.scenario.kind)
         for catalogue in catalogues.values()
         for branch in set(catalogue) ^ set(usual)
+        if both_sides or branch.scenario.kind == "pool_fire"
     }
     pools = {
         area_m2: [b for b in catalogue if (b.cargo, b.scenario.kind) in changed]

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_core.arrays import Floats, Ints
+from geo_core.arrays import Bools, Floats, Ints
 from geo_core.consequence.footprint import Release
 from geo_core.frequency import vti
 from geo_core.frequency.model import RouteModel
@@ -51,12 +51,8 @@ class Near:
             return np.full(len(self.rows), np.nan)
         return self.segments[name].to_numpy(float)
 
-    def defaulted(self, name: str) -> Any:
-        """Where the attribute is a parameter's default."""
-        attributes = self.route.layout.attributes
-        if name in attributes:
-            return np.isnan(attributes[name].to_numpy(float)[self.rows])
-        return np.full(len(self.rows), getattr(self.route.spec, name) is None)
+    def defaulted(self, name: str) -> Bools:
+        return self.route.defaulted(name)[self.rows]
 
 
 @dataclass(frozen=True, eq=False)

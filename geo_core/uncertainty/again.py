@@ -40,7 +40,7 @@ class Again:
         site, context = self.figures.site, self._aside()
         context.parameters.add(parameter)
         if ALWAYS.fullmatch(parameter.name):
-            after = self._evaluate(self._derailments(context), site.crowds)
+            after = self._evaluate(self._derailments(parameter, context), site.crowds)
             return after - self._share(
                 [c.kind == "derailment" for c in site.setting.hazards.causes]
             )
@@ -59,12 +59,12 @@ class Again:
             self._before[kinds] = self._evaluate(_only(self._usual, kinds), site.crowds)
         return self._evaluate(_only(varied, kinds), site.crowds) - self._before[kinds]
 
-    def with_vti(self, names: Collection[str]) -> Floats:
-        """VTI has accidents at crossings and small releases, which ERA's figures do not hold."""
+    def with_model(self, model: str, names: Collection[str]) -> Floats:
+        """For a frequency model with accidents that the study's own figures do not hold."""
         site, context, routes = self.figures.site, self._aside(), []
         for route in (route for route in site.setting.routes if route.name in names):
             removed = {*route.layout.crossings["crossing_id"]} - {*route.crossings["crossing_id"]}
-            spec = route.spec.model_copy(update={"frequency_model": "vti"})
+            spec = route.spec.model_copy(update={"frequency_model": model})
             routes.append(route.vary(context, spec, without_crossings=removed))
         hazards = site.setting.hazards
         near = self._near(routes, hazards.reach_m + SPARE_M)
@@ -106,15 +106,14 @@ class Again:
         names = {group.name for group in setting.hazards.derailments}
         return self._near([r for r in setting.routes if r.name in names], DERAILMENTS_WITHIN_M)
 
-    def _derailments(self, context: Context) -> Hazards:
-        site = self.figures.site
-        groups = [
-            group
-            for route in self._railways
-            for group in guarded(
-                route, [*derailment_groups(route, context)], site.measures, context
-            )
-        ]
+    def _derailments(self, parameter: Parameter, context: Context) -> Hazards:
+        site, groups = self.figures.site, []
+        for route in self._railways:
+            column = parameter.name.removeprefix("rail.")
+            if column in route.segments:
+                values = np.where(route.defaulted(column), parameter.value, route.segments[column])
+                route = replace(route, segments=route.segments.assign(**{column: values}))
+            groups += guarded(route, [*derailment_groups(route, context)], site.measures, context)
         return Hazards([], groups, site.setting.hazards.weather, barriers(site.measures, context))
 
     def _crowds(self, name: str, context: Context) -> list[Crowd]:

@@ -76,7 +76,7 @@ def _area_verdicts(figures: Figures, ratios: Floats) -> Iterator[dict[str, Any]]
     if not figures.in_plan:
         return
     for area, by_cause in zip(site.areas, np.moveaxis(figures.at_places, 2, 0), strict=True):
-        draws = in_cases(ratios, by_cause)
+        draws = in_cases(ratios, by_cause[:, :, None])
         limits = site.criteria["individual"][area["sensitivity"]]
         band = {name: values[0] for name, values in _band(draws).items()}
         yield {"name": area["name"]} | _across(area["verdict"], draws, limits) | band
@@ -147,7 +147,10 @@ def _scope(ranking: Ranking) -> Iterator[str]:
             f"{groups}. Set footprints = true under [uncertainty] to rank them."
         )
     if figures.site.setting.hazards.branches:
-        yield "Never tried: substances' properties, probits, wind directions and population counts."
+        yield (
+            "Nothing else outside the ranking was tried, such as substances' properties, probits, "
+            "wind directions and population counts."
+        )
 
 
 def _tables(record: UncertaintyRecord, ranking: Ranking) -> dict[str, pd.DataFrame]:

@@ -109,7 +109,7 @@ class Figures:
 
 def in_cases(ratios: Floats, figures: Floats) -> Floats:
     """[case, figure]"""
-    return ratios.reshape(len(ratios), -1) @ figures.reshape(ratios[0].size, -1)
+    return np.tensordot(ratios, figures, 2)
 
 
 def _apart(whole: Floats, crossings: Floats) -> Floats:

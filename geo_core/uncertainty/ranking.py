@@ -9,6 +9,9 @@ import numpy as np
 
 from geo_core.arrays import Floats
 from geo_core.errors import InputError
+from geo_core.frequency.releases import Tank, harmful_releases
+from geo_core.parameters import Parameters
+from geo_core.study.routes import Route
 from geo_core.summary import Sensitivity
 from geo_core.uncertainty.again import Again
 from geo_core.uncertainty.figures import Figures, in_cases
@@ -88,22 +91,28 @@ class Ranking:
 
     def _of_models(self, again: Again) -> Iterator[Trial]:
         """All railways by VTI, and all by ERA."""
-        to_era, to_vti = {}, []
+        routes, parameters = [], self.figures.site.context.parameters.copy()
         for route in self.figures.site.setting.routes:
-            if route.spec.mode != "rail" or route.spec.model == "given":
-                continue
-            record = route.record()
-            if None in (record["vti_accidents_per_year"], record["era_accidents_per_year"]):
-                self.notes.append(f"{route.name} lacks what it takes to compare VTI with ERA.")
-            elif route.spec.model == "vti":
-                to_era[route.name] = route.spec.model_copy(update={MODEL: "era"})
+            if route.spec.mode == "rail" and route.spec.model != "given":
+                record = route.record()
+                if None in (record["vti_accidents_per_year"], record["era_accidents_per_year"]):
+                    self.notes.append(f"{route.name} lacks what it takes to compare VTI with ERA.")
+                else:
+                    routes.append(route)
+        if not routes:
+            return
+        results = []
+        for model in ("vti", "era"):
+            others = [route for route in routes if route.spec.model != model]
+            # ERA's scenarios are among VTI's, unless the study has ruled some of those out. The
+            # other way round, the crossings and the small releases would be missing.
+            if all(model == "era" and _has_every_size(r.spec, parameters) for r in others):
+                specs = {r.name: r.spec.model_copy(update={MODEL: model}) for r in others}
+                results.append(in_cases(self.frequencies.ratios(None, specs), self._by_cause)[0])
             else:
-                to_vti.append(route.name)
-        if to_era or to_vti:
-            vti = self.usual + again.with_vti(to_vti) if to_vti else self.usual
-            era = in_cases(self.frequencies.ratios(None, to_era), self._by_cause)[0]
-            words = "Frequency model for the railways"
-            yield Trial(MODEL, words, "secondary", ("VTI", "ERA"), np.maximum([vti, era], 0))
+                results.append(self.usual + again.with_model(model, [r.name for r in others]))
+        words = "Frequency model for the railways"
+        yield Trial(MODEL, words, "secondary", ("VTI", "ERA"), np.maximum(results, 0))
 
     def _of_footprints(self, again: Again) -> Iterator[Trial]:
         context = self.figures.site.context
@@ -112,7 +121,7 @@ class Ranking:
             context.progress("Ranking the parameters", done / len(parameters))
             low, high = (setting_of(parameter, level, context) for level in (-1, 1))
             if low.value == high.value:
-                if parameter.value in (0, 0.0):
+                if parameter.value == 0:
                     self.notes.append(f"{parameter.name} is 0, which no factor changes.")
                 continue
             try:
@@ -128,6 +137,11 @@ class Ranking:
                 continue
             about = parameter.name, parameter.description, parameter.status
             yield Trial(*about, (low.words, high.words), np.maximum(self.usual + changes, 0))
+
+
+def _has_every_size(spec: Route, parameters: Parameters) -> bool:
+    tanks: tuple[Tank, ...] = ("thin", "thick")
+    return all(all(harmful_releases(spec, "open_line", t, parameters).values()) for t in tanks)
 
 
 def swing(ratios: list[float]) -> float:

@@ -12,7 +12,7 @@ from geo_core.parameters import Parameter, defaults
 from geo_core.uncertainty.inputs import with_odds
 
 # Derailments need no footprints, so these cost little, and are always ranked.
-ALWAYS = re.compile(r"derailment\.(\w+_lethality|travel_bands_m|length_divisor)")
+ALWAYS = re.compile(r"derailment\.(\w+_lethality|travel_bands_m|length_divisor)|rail\.\w*speed_kmh")
 _ON_REQUEST = re.compile(
     r"(source|dispersion|pool_fire|jet_fire|fireball|people)\..*"
     r"|cargo\..*\.load_kg|cloud_explosion\.congested_share"

@@ -22,20 +22,8 @@ HOSTILE = "</script><img src=x onerror=alert(1)>{{7*7}}`${1}`'\"$x^$Åmål<!--</
 USERS_TEXT = {
     *("name", "route", "routes", "nearest_route", "main_contributor", "description", "source"),
     *("path", "project", "mast_id", "line", "from_mast", "not_renewed", "warnings", "land_use"),
-    *(
-        "set",
-        "measures",
-        "notes",
-        "situation",
-        "unit",
-        "classes",
-        "effect",
-        "alternative",
-        "low",
-        "high",
-        "observations",
-        "crs",
-    ),
+    *("set", "measures", "notes", "situation", "unit", "classes", "observations", "crs"),
+    *("effect", "alternative", "low", "high"),
 }
 A4_TEXT_WIDTH_PX = 642  # 170 mm
 

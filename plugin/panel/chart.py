@@ -5,9 +5,9 @@ from __future__ import annotations
 import base64
 from typing import Any
 
-from qgis.PyQt.QtCore import QRectF, QSize, Qt, QTimer
+from qgis.PyQt.QtCore import QRectF, Qt, QTimer
 from qgis.PyQt.QtGui import QPainter, QPixmap
-from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..errors import Failure
 from ..text import language
@@ -15,7 +15,7 @@ from ..workspace import Workspace
 
 MM_PER_PIXEL = 0.27  # gives the charts' labels about the size of the panel's
 NARROWEST_MM = 85
-ASPECT = 0.78
+HEIGHT_LINES = 17
 
 
 class ChartView(QWidget):
@@ -27,8 +27,8 @@ class ChartView(QWidget):
         self._failure = ""
         self.picture: QPixmap | None = None
         self.is_current = False
-        policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setSizePolicy(policy)
+        # A height that followed the width would make the page's scroll bar come and go for ever.
+        self.setFixedHeight(self.fontMetrics().height() * HEIGHT_LINES)
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
         self._timer.timeout.connect(self._ask)
@@ -44,11 +44,7 @@ class ChartView(QWidget):
         self.setVisible(wanted is not None)
         self._timer.start(0)
 
-    def sizeHint(self) -> QSize:
-        return QSize(300, 240)
-
     def resizeEvent(self, event: Any) -> None:
-        self.setFixedHeight(round(min(self.width(), 460) * ASPECT))
         self._timer.start(200 if self.is_current else 0)
 
     def showEvent(self, event: Any) -> None:

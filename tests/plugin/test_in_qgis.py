@@ -49,6 +49,6 @@ def outcomes_of(plugin_zip, tmp_path_factory):
 @pytest.mark.parametrize(("start", "check"), list(checks()))
 def test_in_qgis(outcomes_of, start, check):
     outcomes = outcomes_of(start)
-    failure = outcomes.get(check, f"It did not run. {outcomes['QGIS']}")
+    failure = outcomes.get(check, "It did not run: see how QGIS closed.")
     if failure:
         pytest.fail(failure, pytrace=False)

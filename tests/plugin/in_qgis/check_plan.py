@@ -55,6 +55,20 @@ def test_a_drawn_area_gets_its_risk_verdict_and_curve(user, disc_study):
     user.photograph("drawn")
 
 
+def test_the_panel_takes_any_window_height(user, disc_study):
+    """Near the height at which a page just fits, its scroll bar must not start to flicker."""
+    page = open_and_look(user, disc_study)
+    user.draw(rectangle(60, 80))
+    user.settle()
+    window, size, scrolls = iface.mainWindow(), iface.mainWindow().size(), set()
+    for height in range(620, 1300, 4):
+        window.resize(size.width(), height)
+        pause(0.005)
+        scrolls.add(page.verticalScrollBar().isVisible())
+    window.resize(size)
+    assert scrolls == {True, False}
+
+
 def test_flats_or_floor_area_give_the_people(user, disc_study):
     page = open_and_look(user, disc_study)
     user.draw(rectangle(60, 80))

@@ -1,5 +1,6 @@
 """The public functions. A `study` is a study file, or a dictionary with its keys, in which any
-`path` may be a GeoDataFrame. Bad input raises InputError."""
+`path` may be a GeoDataFrame. With `confine_to`, no file outside that folder is read. Bad input
+raises InputError."""
 
 from pathlib import Path
 
@@ -9,7 +10,6 @@ import shapely
 
 from corridor_risk.session import Session, StudySource
 from geo_core.context import Context, Progress
-from geo_core.describe import describe_site
 from geo_core.errors import InputError, Problem
 from geo_core.extent import MOST_CELLS_IN_A_LAYER, choose_grid
 from geo_core.frequency.network import read_routes
@@ -42,20 +42,23 @@ def run(
 
 def check(study: StudySource) -> list[str]:
     """Read and validate everything, compute no risk, and describe the study line by line."""
-    return describe_site(Session(study)._site)
+    return Session(study).check()
 
 
-def segments(study: StudySource) -> gpd.GeoDataFrame:
+def segments(study: StudySource, *, confine_to: str | Path | None = None) -> gpd.GeoDataFrame:
     """All the routes' homogeneous segments, with their attributes and frequencies."""
     loaded = load_study(study)
     if not loaded.routes:
         raise InputError(Problem("the study has no [[routes]]", loaded.origin.file))
-    return all_routes(read_routes(Context.of(loaded)), "segments")
+    context = Context.of(loaded, confine_to=None if confine_to is None else Path(confine_to))
+    return all_routes(read_routes(context), "segments")
 
 
-def grid_cells(study: StudySource, within_m: float | None = None) -> gpd.GeoDataFrame:
+def grid_cells(
+    study: StudySource, within_m: float | None = None, *, confine_to: str | Path | None = None
+) -> gpd.GeoDataFrame:
     """The study's cells as squares; with `within_m`, only those that near to a route."""
-    site = Session(study)._site
+    site = Session(study, confine_to=confine_to)._site
     grid, file = choose_grid(site), site.context.study.origin.file
     if grid is None:
         raise InputError(Problem("the study has no routes or masts to lay a grid around", file))

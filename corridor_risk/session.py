@@ -18,6 +18,7 @@ from corridor_risk.checkpoints import Checkpoints
 from corridor_risk.cluster import connected
 from geo_core.arrays import Floats
 from geo_core.context import Context, Progress, no_progress
+from geo_core.describe import describe_site
 from geo_core.errors import InputError, Problem
 from geo_core.extent import MOST_CELLS_IN_A_LAYER, choose_grid
 from geo_core.inputs.crs import in_area, label, parse_crs, transformer
@@ -91,11 +92,18 @@ class Session:
         self._known = _fingerprint(study, context), setting
         return setting
 
-    def assess_plan(self, plan: gpd.GeoDataFrame | None = None) -> PlanAssessment:
+    def check(self) -> list[str]:
+        """Validate the rest of the study too, and describe it line by line."""
+        context = self._site.context
+        return describe_site(replace(self._site, context=context.branch(context.study)))
+
+    def assess_plan(
+        self, plan: gpd.GeoDataFrame | None = None, *, distances: bool = True
+    ) -> PlanAssessment:
         """Verdicts, the F/N curve beside the plan, and distances. No grid is computed.
 
         `plan` stands in for the study's own, with the columns name, land_use, and day and night,
-        flats or floor_area_m2.
+        flats or floor_area_m2. Leaving out the distances saves a third of the time.
         """
         site = self._site
         if plan is not None:
@@ -106,7 +114,7 @@ class Session:
             study._origin = replace(study.origin, frames={**study.origin.frames, "<plan>": plan})
             site = read_site(site.setting, site.setting.context.branch(study), self._runner)
         with _one_blas_thread():
-            return site.assessment()
+            return site.assessment(distances)
 
     def risk_at(self, points: gpd.GeoDataFrame | gpd.GeoSeries) -> Floats:
         """The individual risk at each point. Points with no CRS are taken to be in the study's."""

@@ -75,7 +75,12 @@ def parameter_records(context: Context) -> list[ParameterRecord]:
     for name in context.parameters.unused_overrides():
         context.warn(f"The parameter {name} is overridden, but nothing in this study uses it.")
     records: list[ParameterRecord] = []
+    study = context.study
+    # Weather and criteria are always read, but bear only on the risk to neighbours.
+    idle = () if study.routes or study.masts else ("weather.", "criteria.")
     for p in context.parameters.used():
+        if p.name.startswith(idle):
+            continue
         records.append(
             {
                 "name": p.name,

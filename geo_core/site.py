@@ -135,13 +135,13 @@ class Site:
                 points[route.name] = np.array(line.interpolate(0.5, normalized=True).coords[0])
         return points
 
-    def assessment(self) -> PlanAssessment:
+    def assessment(self, distances: bool = True) -> PlanAssessment:
         kilometre = self.plan_kilometre
         return {
             "verdict": self.verdict,
             "plan_areas": self.areas,
             "plan_kilometre": kilometre.record if kilometre else None,
-            "distances": [line.record for line in self.transects],
+            "distances": [line.record for line in self.transects] if distances else [],
             "criteria": self.criteria,
             "warnings": list(self.context.warnings),
         }

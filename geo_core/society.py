@@ -21,6 +21,7 @@ from geo_core.summary import RankedKilometre, SocietalRecord
 
 # The ranking is rough, so kilometres that come this close to its first are all worked out finely.
 CLOSE_SECOND, MOST_CONTENDERS = 0.85, 3
+NOTABLE_SHARE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,7 @@ class Society:
             context.warn("The study has no population, so the societal risk is not assessed.")
         elif self.assessed and not tally.pll.any():
             context.warn("No accident can reach any of the study's people: the societal risk is 0.")
+        self._warn_of_people_on_the_track()
         return {
             "assessed": self.assessed,
             "pll_per_year": float(tally.pll[WITH_PLAN].sum()),
@@ -115,6 +117,23 @@ class Society:
             "worst_kilometre": self.worst_kilometre.record if self.worst_kilometre else None,
             "worst_kilometres": self._ranking[0],
         }
+
+    def _warn_of_people_on_the_track(self) -> None:
+        setting, pll = self.site.setting, self.tally.pll[WITH_PLAN]
+        hit = sum(
+            pll[i] for cause, i in setting.hazards.causes.items() if cause.kind == "derailment"
+        )
+        if hit <= NOTABLE_SHARE * pll.sum():
+            return
+        track = np.concatenate([group.shapes for group in setting.hazards.derailments])
+        people = setting.residents.people
+        if shapely.STRtree(track).query(people.shapes, "intersects").size:
+            self.site.context.warn(
+                f"Derailed trains cause {hit / pll.sum():.0%} of the expected deaths, but some "
+                "population areas cover the track, so their people are counted on it and right "
+                "beside it. That overstates the societal risk at small N: give people by building, "
+                "or cut the railway's land out of the areas."
+            )
 
     def deaths_by_cell(self, surface: Surface) -> Raster:
         """The cells' expected deaths, made to add up to those summed over the accidents.

@@ -11,8 +11,9 @@ from geo_core.study.schema import Study
 PAGE = Path(__file__).resolve().parent.parent / "docs/study-keys.md"
 INTRODUCTION = """# Study keys
 
-Every key of the [study file](study-file.md). `python -m packaging_tools.key_list` makes this page from the
-schema. An *attribute* can be a constant or a column. A default that is a parameter is given on its method's page."""
+Every key of the [study file](study-file.md). An *attribute* can be a constant or a column.
+A default that is a parameter is given on its method's page.
+`python -m packaging_tools.key_list` makes this page from the schema."""
 
 
 def page() -> str:

@@ -33,12 +33,10 @@ class Methods:
 
     def check(self, study: Table, folder: str) -> list[str]:
         """Also warms the session, so that the first area drawn is judged quickly."""
-        from geo_core.describe import describe_site
-
-        return describe_site(self._warm(study, folder)._site)
+        return self._warm(study, folder).check()
 
     def assess(self, study: Table, folder: str) -> PlanAssessment:
-        return self._warm(study, folder).assess_plan()
+        return self._warm(study, folder).assess_plan(distances=False)
 
     def explain(self, study: Table, folder: str, x: float, y: float, crs: str) -> Explanation:
         return self._warm(study, folder).explain(x, y, crs or None)

@@ -1,15 +1,15 @@
 """Contours and zones of individual risk, interpolated on a logarithmic scale."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import contourpy
 import numpy as np
 import shapely
 
 from geo_core.arrays import Floats
-from geo_core.geometry.grid import Raster
+from geo_core.geometry.grid import LazyTiles, Raster
 from geo_core.runner import Runner
 
 DECADES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
@@ -33,6 +33,10 @@ def outlines(risk: Raster, levels: Sequence[float], runner: Runner) -> dict[floa
             for column in _blocks(left, risk.tile_size, risk.grid.columns)
         }
     )
+    # Neighbouring blocks share tiles, which may have to be unpacked from disk.
+    two_rows = 2 * risk.grid.columns // risk.tile_size + 4
+    recent = lru_cache(min(two_rows, 64))(risk.tiles.__getitem__)
+    risk = replace(risk, tiles=LazyTiles(risk.tiles, recent))
     parts = list(runner.map("Contours", partial(_in_block, risk, levels), blocks))
     # Vertices within a fiftieth of a cell of the line only add weight.
     detail = risk.grid.cell_m / 50

@@ -44,6 +44,7 @@ class Column(OptionalFeatures):
     """An attribute read from a column; with `path`, from another layer by location."""
 
     column: str
+    """The column's name, in any case."""
     scale: float | None = None
     """Multiplies the column's values (after `map`; not `default`)."""
     map: dict[str, Constant] | None = None
@@ -71,4 +72,6 @@ class Override(Section):
     """A study's own value for a parameter."""
 
     value: Any
+    """In the parameter's own unit and shape."""
     reason: Annotated[str, Field(min_length=1)]
+    """Shown in the report as the value's source."""

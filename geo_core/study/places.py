@@ -26,7 +26,9 @@ class Population(Features):
     """People present per feature, or per cell of a raster."""
 
     day: Attribute | None = None
+    """People present by day."""
     night: Attribute | None = None
+    """People present by night."""
     indoor_day: Attribute | None = None
     """Share indoors by day."""
     indoor_night: Attribute | None = None
@@ -39,6 +41,7 @@ class Plan(Population):
     """The areas being planned, and the people that each adds."""
 
     name: Attribute | None = None
+    """Shown in results."""
     land_use: Attribute | None = None
     """A use (homes, offices, school, parking and so on) or a sensitivity class (A, B, C)."""
     flats: Attribute | None = None
@@ -53,6 +56,7 @@ class Receptors(Features):
     """Points at which to report risk."""
 
     name: Attribute | None = None
+    """Shown in results."""
 
 
 class IndividualLimits(Section):
@@ -72,7 +76,9 @@ class SocietalLimits(IndividualLimits):
     """Criterion lines for one kilometre: F = limit * N ** slope, with the limits at N = 1."""
 
     slope: Annotated[float, Field(lt=0)] = -1
+    """Of the lines, on logarithmic axes."""
     from_n: Positive = 1
+    """The fewest deaths that the lines apply to."""
 
 
 class CriteriaSection(Section):

@@ -30,8 +30,11 @@ class Origin:
 
 class Study(Section):
     format: Literal[1] = 1
+    """The version of the study file's format."""
     name: str = "Risk study"
+    """The report's title."""
     language: Literal["en", "sv", "nb"] = "en"
+    """Of the report, map and legends: en, sv or nb."""
     crs: str | None = None
     """Of the outputs. Default: the first input's if it is true to scale, else a fitting one."""
     background_map: str | None = None

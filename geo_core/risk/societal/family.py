@@ -36,15 +36,11 @@ def family_key(footprint: Footprint) -> tuple[int, bool]:
 class Family:
     members: Sequence[Member]
     fine: bool
+    few: bool  # many footprints even out each other's rounding; a few must each be resolved
 
     @cached_property
     def reach_m(self) -> float:
         return max(member.footprint.reach_m for member in self.members)
-
-    @property
-    def few(self) -> bool:
-        """Many footprints average out each other's rounding; a few must each be resolved."""
-        return len(self.members) <= 8
 
     @property
     def sharpness(self) -> float:

@@ -87,7 +87,7 @@ class SocietalModel:
     def _families(self) -> list[list[tuple[Family, Family]]]:
         """By source: each family, coarse and fine."""
         weather, found = self.hazards.weather, []
-        for group, _ in self.hazards.sheltered_groups:
+        for group, shelter in self.hazards.sheltered_groups:
             periods = period_shares(weather, group.day_share)[:, None]
             members: dict[tuple[int, bool], list[Member]] = {}
             for scenario, share in group.mix:
@@ -96,7 +96,12 @@ class SocietalModel:
                     member = Member(footprint, cause, scenario.kind, rose * periods * share)
                     if member.chance.any():
                         members.setdefault(family_key(footprint), []).append(member)
-            found.append([(Family(m, False), Family(m, True)) for m in members.values()])
+            pairs = []
+            for (_, directional), alike in members.items():
+                # Round footprints are cheap to resolve, unless a barrier gives them bearings.
+                few = any(m.kind == "user" for m in alike) or not (directional or shelter)
+                pairs.append((Family(alike, False, few), Family(alike, True, few)))
+            found.append(pairs)
         return found
 
     def tally(

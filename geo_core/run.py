@@ -15,7 +15,6 @@ from geo_core.extent import MOST_CELLS_IN_A_LAYER, choose_grid, routes_in_study
 from geo_core.geometry.grid import Grid, Raster
 from geo_core.inputs.problems import Problems
 from geo_core.planning.kilometres import Centres, KilometreRisk
-from geo_core.planning.zones import zone_layers
 from geo_core.result import Part, Result
 from geo_core.risk.people import People
 from geo_core.risk.surface import compute_surface
@@ -25,6 +24,7 @@ from geo_core.summary import GridRecord, Summary
 from geo_core.uncertainty.assess import assess_uncertainty
 from geo_core.uncertainty.variations import asked_for
 from geo_core.version import RESULT_FORMAT
+from geo_core.zones import zone_layers
 
 
 def track_methods(context: Context) -> dict[str, ModuleType]:
@@ -65,9 +65,7 @@ def run_site(site: Site) -> Result:
         surface = compute_surface(setting.hazards, sum(present, People.nobody()), grid, site.runner)
         rasters = surface.rasters | {"societal_risk": society.deaths_by_cell(surface)}
         highest = surface.highest_risk
-        criteria = site.criteria if setting.routes else None
-        risk = rasters["individual_risk"]
-        layers |= zone_layers(risk, criteria, site.railway_setback, context.crs, site.runner)
+        layers |= zone_layers(rasters["individual_risk"], site)
         layers["fn_curve"] = result_layers.fn_curve(societal, site.plan is not None)
     context.progress("Distances and verdicts", 0)
     profiles = [line.record for line in site.transects]
@@ -133,7 +131,7 @@ def _masts(society: Society) -> Part:
     assert setting.masts is not None
     xy = shapely.get_coordinates(setting.masts.points)
     parts = np.array_split(xy, len(xy) // 4000 + 1)
-    risk = society.site.runner.local().map("Risk at the masts", setting.hazards.risk_at, parts)
+    risk = society.site.runner.map("Risk at the masts", setting.hazards.risk_at, parts)
     pll = society.pll_by_id(on_route=False).reindex(range(len(xy)), fill_value=0.0)
     lines = shapely.get_parts(np.array(list(setting.route_lines.values()), dtype=object))
     return setting.masts.finish(np.concatenate(list(risk)), pll.to_numpy(float), lines)

@@ -1,6 +1,6 @@
 """Contours and zones of individual risk, interpolated on a logarithmic scale."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
@@ -14,6 +14,10 @@ from geo_core.runner import Runner
 
 DECADES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 BLOCK = 1024  # cells along the side of what is contoured at once
+STEEP_RATIO, HALVINGS = 1.3, 4
+
+# The part of the risk at some points that changes too fast to interpolate between cells.
+SteepPart = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -24,7 +28,9 @@ class Outline:
     area: shapely.Geometry
 
 
-def outlines(risk: Raster, levels: Sequence[float], runner: Runner) -> dict[float, Outline]:
+def outlines(
+    risk: Raster, levels: Sequence[float], runner: Runner, steep: SteepPart | None = None
+) -> dict[float, Outline]:
     blocks = sorted(
         {
             (row, column)
@@ -37,7 +43,7 @@ def outlines(risk: Raster, levels: Sequence[float], runner: Runner) -> dict[floa
     two_rows = 2 * risk.grid.columns // risk.tile_size + 4
     recent = lru_cache(min(two_rows, 64))(risk.tiles.__getitem__)
     risk = replace(risk, tiles=LazyTiles(risk.tiles, recent))
-    parts = list(runner.map("Contours", partial(_in_block, risk, levels), blocks))
+    parts = list(runner.map("Contours", partial(_in_block, risk, levels, steep), blocks))
     # Vertices within a fiftieth of a cell of the line only add weight.
     detail = risk.grid.cell_m / 50
     found = {}
@@ -57,7 +63,7 @@ def _blocks(first: int, size: int, cells: int) -> range:
 
 
 def _in_block(
-    risk: Raster, levels: Sequence[float], place: tuple[int, int]
+    risk: Raster, levels: Sequence[float], steep: SteepPart | None, place: tuple[int, int]
 ) -> list[tuple[list[shapely.Geometry], list[shapely.Geometry]]]:
     grid = risk.grid
     rows, y = _nodes(place[0], grid.rows)
@@ -65,13 +71,19 @@ def _in_block(
     window = risk.read(rows[0], columns[0], rows[-1] - rows[0] + 1, columns[-1] - columns[0] + 1)
     values = window.take(rows - rows[0], axis=0).take(columns - columns[0], axis=1)
     generator = contourpy.contour_generator(
-        (grid.west_index + x) * grid.cell_m,
-        (grid.north_index - y) * grid.cell_m,
+        None,
+        None,
         # Zero has no logarithm. Just below the lowest level, it leaves that contour mid-cell.
         np.log10(np.maximum(values, min(levels) / 10), dtype=float),
         line_type="Separate",
         fill_type="OuterOffset",
     )
+    east, north = (grid.west_index + x) * grid.cell_m, (grid.north_index - y) * grid.cell_m
+
+    def on_map(places: Floats) -> Floats:
+        axes = zip(places.T, (east, north), strict=True)
+        return np.column_stack([np.interp(at, np.arange(len(axis)), axis) for at, axis in axes])
+
     found: list[tuple[list[shapely.Geometry], list[shapely.Geometry]]] = []
     for level in levels:
         if values.max() <= level:
@@ -83,12 +95,41 @@ def _in_block(
             for xy, offsets in zip(*generator.filled(np.log10(level), np.inf), strict=True)
             for rings in [np.split(xy, offsets[1:-1])]
         ]
-        found.append((lines, list(shapely.get_parts(_valid(areas)))))
+        shapes = np.array([*lines, *areas], dtype=object)
+        # Lines and areas share their vertices, and so do neighbouring blocks.
+        xy = shapely.get_coordinates(shapes).round(7)
+        unique, which = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
+        places = np.column_stack([unique.real, unique.imag])
+        if steep is not None:
+            _settle(places, values, level, lambda at: steep(on_map(at)))
+        shapes = shapely.set_coordinates(shapes, on_map(places).round(4)[which])
+        valid = shapely.get_parts(_valid(shapes[len(lines) :]))
+        found.append((list(shapes[: len(lines)]), list(valid)))
     return found
 
 
-def _valid(areas: list[shapely.Geometry]) -> np.ndarray:
-    shapes = np.array(areas, dtype=object)
+def _settle(places: Floats, values: Floats, level: float, steep: SteepPart) -> None:
+    """Move vertices, given by column and row, along their cell edges to the true crossing."""
+    low, high = np.floor(places).astype(int), np.ceil(places).astype(int)
+    ends = np.array([values[low[:, 1], low[:, 0]], values[high[:, 1], high[:, 0]]], float)
+    rows = np.flatnonzero(ends.max(axis=0) > STEEP_RATIO * ends.min(axis=0))
+    parts = np.array([steep(low[rows]), steep(high[rows])])
+    kept = parts.any(axis=0)
+    rows, parts = rows[kept], parts[:, kept]
+    start, step, ends = low[rows], (high - low)[rows], ends[:, rows]
+    smooth = np.maximum(ends - parts, 0)
+    shares, excess = np.array([np.zeros(len(rows)), np.ones(len(rows))]), ends - level
+    for _ in range(HALVINGS):
+        middle = shares.mean(axis=0)
+        over = steep(start + middle[:, None] * step) - level
+        over += smooth[0] + middle * (smooth[1] - smooth[0])
+        replaced = ((over > 0) != (excess[0] > 0)).astype(int), np.arange(len(rows))
+        shares[replaced], excess[replaced] = middle, over
+    share = shares[0] + np.diff(shares, axis=0)[0] * excess[0] / (excess[0] - excess[1])
+    places[rows] = start + share[:, None] * step
+
+
+def _valid(shapes: np.ndarray) -> np.ndarray:
     broken = ~shapely.is_valid(shapes)
     shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
     return shapes

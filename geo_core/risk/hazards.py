@@ -109,6 +109,10 @@ class Hazards:
         """Individual risk at each point."""
         return self._individual.at(xy)[0]
 
+    def derailment_risk_at(self, xy: Floats) -> Floats:
+        risks = (t.at(xy) * t.group.outdoor_lethality for t in self.derailment_fields if len(xy))
+        return sum(risks, np.zeros(len(xy)))
+
     def by_cause(self, xy: Floats) -> Floats:
         """[point, cause]: individual risk, in the columns of `causes`."""
         risk = np.zeros((len(self.causes), len(xy)))

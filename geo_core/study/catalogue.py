@@ -18,28 +18,37 @@ class Sourced(Section):
     source: Text
     """Where the figures come from, for the report."""
     status: Literal["published", "secondary", "assumed"] = "assumed"
+    """published, secondary or assumed."""
 
 
 class Fluid(Section):
     """What outflow, evaporation and dispersion need. The bounds catch figures in other units."""
 
     molar_mass_g_mol: Annotated[float, Field(ge=2, le=500)]
+    """Molar mass."""
     boiling_k: Annotated[float, Field(ge=20, le=700)]
+    """Boiling point at one atmosphere."""
     vapour_pressure_pa: Positive | None = None
     """Absolute, at 282.15 K. Default: estimated from the latent heat."""
     liquid_density_kg_m3: Annotated[float, Field(ge=50, le=15_000)]
+    """Density of the liquid."""
     latent_heat_j_kg: Annotated[float, Field(ge=1e4, le=5e6)]
     """At the boiling point."""
     liquid_heat_j_kg_k: Annotated[float, Field(ge=100, le=2e4)]
+    """Specific heat of the liquid."""
     vapour_heat_j_kg_k: Annotated[float, Field(ge=100, le=2e4)]
+    """Specific heat of the vapour."""
 
 
 class Probit(Section):
     """Y = a + b ln(C^n t), with C in mg/m³ and t in minutes."""
 
     a: Annotated[float, Field(ge=-200, le=20)]
+    """In Y = a + b ln(C^n t), with C in mg/m³ and t in minutes."""
     b: Annotated[float, Field(ge=0.1, le=10)]
+    """The probit's slope."""
     n: Annotated[float, Field(ge=0.3, le=6)]
+    """The power of the concentration."""
 
 
 class Fuel(Section):
@@ -53,7 +62,9 @@ class Burning(Section):
     """A pool of diameter D burns at rate_kg_m2_s (1 - exp(-k_per_m D))."""
 
     rate_kg_m2_s: Annotated[float, Field(ge=0.001, le=0.5)]
+    """Burning rate of a very large pool."""
     k_per_m: Positive
+    """A pool of diameter D burns at the rate times 1 - exp(-k D)."""
 
 
 class Substance(Sourced):
@@ -69,6 +80,7 @@ class Substance(Sourced):
 
 class TreeBranch(Section):
     outcome: Outcome
+    """pool_fire, jet_fire, fireball, flash_fire, cloud_explosion, detonation or toxic."""
     releases: Annotated[
         list[Literal["accident", "small", "limited", "continuous", "full"]], Field(min_length=1)
     ]
@@ -94,8 +106,11 @@ class Cargo(Sourced):
     goods_class: Text | None = None
     """ADR/RID class, as in a route's `goods`."""
     substance: str | None = None
+    """A substance's key."""
     tree: str | None = None
+    """An event tree's key."""
     tank: Literal["thin", "thick"] | None = None
+    """thin or thick walls."""
     share: dict[Literal["rail", "road"], Share] | None = None
     """Of its class: one number, or { rail = ..., road = ... }. Default: what the others leave."""
     load_kg: dict[Literal["rail", "road"], LoadKg] | None = None

@@ -173,3 +173,17 @@ def test_buildings_keep_30_m_from_a_railway_whatever_the_risk():
     assert flags == [[], ["within_railway_setback"], []]
     zones = result.layers["land_use_zones"].set_index("allowed").area
     assert zones.to_dict() == close({"A": 800 * 60, "ABC": 800 * 340}, 1e-6)
+
+
+def test_contours_beside_a_railway_are_smooth_where_derailment_risk_ends():
+    line = scenes.straight(4)
+    traffic = {"mode": "rail", "freight_trains_per_day": 40, "goods": {"other": 1}}
+    session = Session(study(routes=[{"path": layer([line]), **traffic}]))
+    result = session.run()
+    # From 25 m the risk falls in a straight line to 0 at 30 m.
+    normal = np.array([-np.sin(np.radians(4)), np.cos(np.radians(4))])
+    peak = session.explain(*(ORIGIN + 25 * normal))["individual_risk"]
+    contour = result.layers["contours"].set_index("level").geometry[1e-6]
+    inner = shapely.get_coordinates(contour.intersection(box(-380, -200, 380, 200)))
+    assert peak > 1e-6
+    assert shapely.distance(line, shapely.points(inner)) == pytest.approx(30 - 5e-6 / peak, abs=0.3)

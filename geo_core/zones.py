@@ -6,23 +6,21 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
+from geo_core.extent import MOST_CELLS_IN_A_LAYER
 from geo_core.geometry.grid import Raster
 from geo_core.planning.criteria import CLASSES, placement_levels
 from geo_core.risk.contours import DECADES, outlines
-from geo_core.runner import Runner
-from geo_core.summary import CriteriaRecord
+from geo_core.site import Site
 
 
-def zone_layers(
-    risk: Raster,
-    criteria: CriteriaRecord | None,
-    railway_setback: tuple[shapely.Geometry, float] | None,
-    crs: Any,
-    runner: Runner,
-) -> dict[str, gpd.GeoDataFrame]:
-    """`land_use_zones` is left out without criteria."""
-    placement = placement_levels(criteria) if criteria else {}
-    found = outlines(risk, sorted({*DECADES, *placement.values()}), runner)
+def zone_layers(risk: Raster, site: Site) -> dict[str, gpd.GeoDataFrame]:
+    """`land_use_zones` is left out of a study without routes."""
+    hazards, crs, railway_setback = site.setting.hazards, site.context.crs, site.railway_setback
+    placement = placement_levels(site.criteria) if site.setting.routes else {}
+    # Derailment risk ends abruptly just where plans are drawn. On a network no one reads metres.
+    detailed = hazards.derailments and math.prod(risk.grid.shape) <= MOST_CELLS_IN_A_LAYER
+    steep = hazards.derailment_risk_at if detailed else None
+    found = outlines(risk, sorted({*DECADES, *placement.values()}), site.runner, steep)
     bands, above, upper = [], shapely.MultiPolygon(), math.nan
     for level in DECADES:
         bands.append((level, upper, found[level].area.difference(above)))

@@ -88,5 +88,6 @@ def run_in_qgis(
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGTERM)
     found = json.loads(outcomes.read_text()) if outcomes.exists() else {}
-    ending = f"QGIS ended with {process.returncode}; the end of {log}:\n{log.read_text(errors='replace')[-4000:]}"
+    tail = log.read_text(errors="replace")[-4000:]
+    ending = f"QGIS ended with {process.returncode}; the end of {log}:\n{tail}"
     return {**found, "QGIS": None if process.returncode == 0 else ending}

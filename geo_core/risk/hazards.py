@@ -17,6 +17,7 @@ from geo_core.risk.field import GridField, PointField
 from geo_core.risk.kernel import Kernel, build_kernel, period_shares
 from geo_core.risk.line_integral import nodes
 from geo_core.risk.sources import DerailmentGroup, SourceGroup
+from geo_core.runner import Runner
 
 INDIVIDUAL_RISK = np.eye(5)[:1]
 
@@ -188,11 +189,11 @@ class Channels:
                 total += np.outer(weights, track.at(xy))
         return total
 
-    def on(self, grid: Grid) -> Floats:
+    def on(self, grid: Grid, threads: int = 1) -> Floats:
         """[channel, row, column], on a grid with the cell size that was given."""
         total = np.zeros((self.count, *grid.shape))
-        for field in self._grid_fields:
-            if (part := field.on(grid)) is not None:
+        for part in Runner(threads=threads).map("", lambda f: f.on(grid), self._grid_fields):
+            if part is not None:
                 total += part
         for track, weights in self._tracks:
             if (part := track.on(grid)) is not None:

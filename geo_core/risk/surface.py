@@ -22,7 +22,8 @@ Place = tuple[int, int]
 class TileWork:
     """Computes any one tile. Tiles are independent, so they can go to threads or other machines."""
 
-    def __init__(self, hazards: Hazards, people: People, cell_m: float) -> None:
+    def __init__(self, hazards: Hazards, people: People, cell_m: float, threads: int) -> None:
+        self.threads = threads
         exposures, amounts = people.as_mixtures()
         weights = np.zeros((1 + len(exposures), 5))
         weights[0, 0], weights[1:, 1:] = 1, exposures
@@ -33,7 +34,7 @@ class TileWork:
 
     def __call__(self, grid: Grid) -> Arrays:
         """The tile of each of RASTERS that is not all zero; the highest risk and the deaths."""
-        risk = self.channels.on(grid)
+        risk = self.channels.on(grid, self.threads)
         population, deaths = np.zeros(grid.shape), np.zeros(grid.shape)
         if (spread := self.people.polygons_on(grid)) is not None:
             population, deaths = spread[0], np.einsum("crk,crk->rk", spread[1:], risk[1:])
@@ -63,7 +64,8 @@ def compute_surface(hazards: Hazards, people: People, grid: Grid, runner: Runner
     longest = max(grid.shape)
     size = math.ceil(longest / math.ceil(longest / runner.tile_size))
     tiles = _occupied(list(grid.tiles(size)), hazards, people)
-    work = TileWork(hazards, people, grid.cell_m)
+    # With one tile, the threads share its sources instead.
+    work = TileWork(hazards, people, grid.cell_m, runner.threads if len(tiles) == 1 else 1)
     outcomes = runner.collect("Individual risk", work, [tile for _, tile in tiles])
     by_place = {place: outcome for (place, _), outcome in zip(tiles, outcomes, strict=True)}
 

@@ -42,6 +42,8 @@ class DrawnPlan(Strict):
     """Stands in for the study's [criteria]."""
     replaces_population: bool | None = None
     """Whether those who are in the areas now leave. Default: as in the study."""
+    distances: bool = False
+    """Adds the risk against distance from each route, which takes half as long again."""
 
 
 @router.get("/studies")

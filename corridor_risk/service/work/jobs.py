@@ -10,7 +10,6 @@ from corridor_risk import api
 from corridor_risk.service.work.uploaded import uploaded_result, uploaded_study
 from corridor_risk.session import Session
 from geo_core.context import Progress
-from geo_core.describe import describe_site
 from geo_core.errors import InputError, Problem
 from geo_core.inputs.crs import NAMES_A_FILE
 from geo_core.version import __version__
@@ -32,7 +31,7 @@ def run_job(
         result = Session(study, progress=progress, confine_to=upload).run(results, progress)
         outcome["verdict"] = result.summary["verdict"]
     elif process == "check":
-        lines = describe_site(Session(study, progress=progress, confine_to=upload)._site)
+        lines = Session(study, progress=progress, confine_to=upload).check()
         (results / "description.json").write_text(json.dumps(lines))
     else:
         if process == "segments":

@@ -46,7 +46,7 @@ class Questions:
 
     def warm_up(self) -> None:
         """Much is computed when it is first needed, so let that happen before anyone waits."""
-        self.assess(None, None, None, None)
+        self.assess(None, None, None, None, True)
 
     def explain(self, x: float, y: float, crs: str | None) -> dict[str, Any]:
         return {**self._session.explain(x, y, crs or _WGS84), **self._about()}
@@ -60,7 +60,12 @@ class Questions:
         return {"individual_risk": self._session.risk_at(frame).tolist(), **self._about()}
 
     def assess(
-        self, plan: Any, crs: str | None, criteria: Any, replaces_population: bool | None
+        self,
+        plan: Any,
+        crs: str | None,
+        criteria: Any,
+        replaces_population: bool | None,
+        distances: bool,
     ) -> dict[str, Any]:
         frame = None if plan is None else self._frame(plan, crs, _DRAWN)
         own = self._study.plan
@@ -73,7 +78,7 @@ class Questions:
         else:
             choice = {"replaces_population": replaces_population}
             self._change(criteria, own and own.model_copy(update=choice))
-        assessment = self._session.assess_plan(frame)
+        assessment = self._session.assess_plan(frame, distances=distances)
         return {**assessment, "crs": self._about()["crs"]}
 
     def _change(self, criteria: Any, plan: Plan | None, frame: Any = None) -> None:

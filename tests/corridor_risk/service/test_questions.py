@@ -51,6 +51,8 @@ def test_a_drawn_plan_is_judged_and_leaves_no_trace(server, study):
     address = f"/studies/{study}/assess"
     own = server.post(address)
     assert own["plan_areas"] == server.get(f"/jobs/{study}/results/summary")["plan_areas"]
+    profiles = server.post(address, distances=True)["distances"]
+    assert (own["distances"], len(profiles)) == ([], 1)
     plan = collection(square(20, **HOMES), square(90, name="Far", land_use="parking", flats=2))
     near, far = server.post(address, plan=plan)["plan_areas"]
     assert near["max_individual_risk"] == close(risk_at(20), 0.01)

@@ -59,10 +59,13 @@ def test_the_panel_takes_any_window_height(user, disc_study):
     """Near the height at which a page just fits, its scroll bar must not start to flicker."""
     page = open_and_look(user, disc_study)
     user.draw(rectangle(60, 80))
+    user.type(page.inputs["flats"], "100")
     user.settle()
     window, size, scrolls = iface.mainWindow(), iface.mainWindow().size(), set()
     for height in range(620, 1300, 4):
         window.resize(size.width(), height)
+        pause(0.005)
+        page.widget().updateGeometry()
         pause(0.005)
         scrolls.add(page.verticalScrollBar().isVisible())
     window.resize(size)

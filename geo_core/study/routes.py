@@ -80,6 +80,8 @@ class UserScenario(Section):
         distances = [distance for distance, _ in rows]
         if distances != sorted(distances) or distances[-1] == 0:
             raise ValueError("the distances must rise from row to row, and end above 0 m")
+        if not 1 <= distances[-1] <= 100_000:
+            raise ValueError("the last distance must be from 1 m to 100 km. Give them in metres")
         return rows
 
 

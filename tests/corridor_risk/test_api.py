@@ -146,3 +146,10 @@ def test_an_override_is_listed_with_its_reason_and_an_idle_one_warns():
         0.93,
     )
     assert any("planning.flat is overridden" in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize("reach_m", [0.1, 1e12])
+def test_a_reach_that_cannot_be_in_metres_is_refused(reach_m):
+    scenario = DISC | {"lethality": [[0, 1], [reach_m, 0]]}
+    with pytest.raises(InputError, match="from 1 m to 100 km"):
+        corridor_risk.check(study(routes=[route(scenarios=[scenario])]))

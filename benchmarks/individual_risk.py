@@ -9,6 +9,7 @@ import time
 
 import numpy as np
 import shapely
+from threadpoolctl import threadpool_limits
 
 from geo_core.arrays import Floats
 from geo_core.consequence.user import user_scenario
@@ -69,6 +70,7 @@ def scene() -> tuple[SourceGroup, Weather, Grid]:
     return group, weather, Grid.covering((650_000, 6_640_000, 655_220, 6_645_220), 5)
 
 
+@threadpool_limits.wrap(limits=1)
 def main() -> bool:
     group, weather, grid = scene()
     reference = by_direct_sum(group, weather, grid, 1).ravel()

@@ -1,5 +1,6 @@
 """The command line. Exit 0 on success and 2 on bad input."""
 
+import gc
 import shutil
 import sys
 from pathlib import Path
@@ -110,6 +111,8 @@ def _sample(name: str) -> Path:
 
 
 def main() -> None:
+    # The libraries make millions of objects as they load, and hardly any garbage.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         # A console that cannot show a letter must not fail a finished run.
         if hasattr(stream, "reconfigure"):

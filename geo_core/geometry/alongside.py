@@ -26,7 +26,8 @@ class Beside(NamedTuple):
     slope: Floats  # sine of the angle at which the edge moves to the left
 
     def where(self, keep: Bools | Ints) -> "Beside":
-        return self._make(column[keep] for column in self)
+        columns: list[np.ndarray] = list(self)
+        return Beside(*(column[keep] for column in columns))
 
 
 class Alongside:

@@ -79,7 +79,7 @@ def held_spills(
         area_m2: [b for b in catalogue if (b.cargo, b.scenario.kind) in changed]
         for area_m2, catalogue in catalogues.items()
     }
-    groups = []
+    groups: list[tuple[SourceGroup, Shelter]] = []
     for area_m2, branches in pools.items():
         for burning in (True, False):
             chosen = [b for b in branches if (b.scenario.kind == "pool_fire") == burning]

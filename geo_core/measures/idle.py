@@ -103,9 +103,10 @@ def kinds_reaching(
 ) -> dict[Kind, float]:
     """Those of `kinds` that can reach the shape, each with its longest reach in metres."""
     sources: list[tuple[Shapes, list[tuple[Kind, float]]]] = [
-        *((g.shapes, [(s.kind, s.reach_m) for s, _ in g.mix]) for g in hazards.groups),
-        *((g.shapes, [("derailment", g.travel[-1][0])]) for g in hazards.derailments),
+        (g.shapes, [(s.kind, s.reach_m) for s, _ in g.mix]) for g in hazards.groups
     ]
+    for track in hazards.derailments:
+        sources.append((track.shapes, [("derailment", track.travel[-1][0])]))
     found: dict[Kind, float] = {}
     for shapes, reaches in sources:
         if wanted := [(kind, reach_m) for kind, reach_m in reaches if kind in kinds]:

@@ -23,7 +23,7 @@ def planned_crowds(plan: PlanAreas, measures: Sequence[Measure], context: Contex
     factors: list[dict[Kind, float]] = [{} for _ in plan.shapes]
     for measure in (each for each in measures if each.kind in INDOORS):
         remaining = measure.remaining(context.parameters)
-        for row in np.flatnonzero(areas_of(measure, plan)):
+        for row in np.flatnonzero(areas_of(measure, plan)).tolist():
             # Two measures against one thing do not multiply: the better one counts.
             factors[row] |= {k: min(left, factors[row].get(k, 1)) for k, left in remaining.items()}
     alike: dict[tuple[tuple[Kind, float], ...], list[int]] = {}
@@ -61,7 +61,7 @@ def warn_of_idle_indoors(
         if missing := _missing(measure, plan):
             measure.warn(f"names areas that this plan lacks: {', '.join(missing)}.", context)
         people = plan.people[areas_of(measure, plan)]
-        people = people[people.counts[:, [DAY_INDOORS, NIGHT_INDOORS]].any(axis=1)]
+        people = people[people.counts[:, [DAY_INDOORS, NIGHT_INDOORS]].sum(axis=1) > 0]
         kinds = measure.remaining(context.parameters)
         if not len(people):
             measure.warn("has no effect: nobody is indoors in its areas.", context)

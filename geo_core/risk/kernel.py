@@ -54,7 +54,7 @@ class Kernel:
         turn = np.arctan2(east, north, dtype=np.float32) * np.float32(bearings / (2 * np.pi))
         whole = np.floor(turn)
         on = (turn - whole)[:, None]
-        index = row * (bearings + 1) + whole.astype(np.intp) % bearings
+        index = row * (bearings + 1) + (whole + np.float32(bearings) * (whole < 0)).astype(np.intp)
         inner, outer = (
             rows.take(first, axis=0) * (1 - on) + rows.take(first + 1, axis=0) * on
             for first in (index, index + bearings + 1)
@@ -63,15 +63,17 @@ class Kernel:
 
     @cached_property
     def _steepness(self) -> Floats:
-        """The largest change per degree on each ring, over the ring's mean."""
+        """The largest relative change per degree on each ring."""
         risk = self.values[:, :, 0]
-        change = np.abs(risk - np.roll(risk, 1, axis=1)).max(axis=1) * risk.shape[1] / 360
-        return change / np.maximum(risk.mean(axis=1), 1e-35)
+        change = np.abs(risk - np.roll(risk, 1, axis=1)) * (risk.shape[1] / 360)
+        return (change / (risk + 0.05 * risk.mean(axis=1, keepdims=True) + 1e-35)).max(axis=1)
 
-    def angle_step(self, inner_m: float, outer_m: float) -> float:
-        """The widest angle, in radians, that one quadrature interval between the radii may span."""
-        steepest = self._steepness[(self.radii >= inner_m) & (self.radii <= outer_m)].max(initial=0)
-        return float(np.radians(np.clip(1.6 / np.sqrt(max(steepest, 1e-9)), 2, 90)))
+    def angle_step(self, weight: Floats) -> float:
+        """The widest angle, in radians, that one quadrature interval may span, given how much each
+        of the kernel's rings counts."""
+        # Gauss's error at a kink grows with the slope and the square of the step.
+        steepest = max((self._steepness * weight).max(), 1e-9)
+        return float(np.radians(np.clip(2.2 / np.sqrt(steepest), 1, 90)))
 
 
 def period_shares(weather: Weather, day_share: float | None) -> Floats:

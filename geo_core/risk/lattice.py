@@ -1,6 +1,7 @@
 """One band of a kernel, convolved with the sources by FFT on a lattice."""
 
 from threading import Lock
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, sparse
@@ -17,6 +18,26 @@ from geo_core.risk.tables import window_means
 BLUR = 1 / 6
 # FFT rounding is about 1e-16 of the largest possible value; below this share, a value is noise.
 NOISE = 1e-13
+KEPT_SHAPES = 4
+
+
+class _Axis(NamedTuple):
+    """One axis of a transform that is no longer than the sources' extent makes necessary."""
+
+    size: int
+    reached: slice  # of the grid
+    read: np.ndarray  # where those cells are in the circular convolution
+
+    @classmethod
+    def of(cls, first: int, sources: int, cells: int, radius: int) -> "_Axis":
+        """The sources' cells start at the grid's cell `first`."""
+        start = min(max(first - radius, 0), cells)
+        end = max(min(first + sources + radius, cells), start)
+        # No source may come within the radius of a cell by wrapping round.
+        least = max(end - first, first + sources - start, radius + 1) + radius
+        # Few sizes, so that tiles can share the kernel's transform.
+        size = fft.next_fast_len(-(-max(least, sources) // 128) * 128, real=True)
+        return cls(size, slice(start, end), (np.arange(start, end) - first + radius) % size)
 
 
 class Lattice:
@@ -35,22 +56,26 @@ class Lattice:
         """[channel, row, column] at the grid's centres, still blurred; None if nothing reaches."""
         outer = grid.padded(self.radius)
         pieces = pieces.near(outer.bounds, 2 * self.step_m)
+        pieces = pieces.cut(self.step_m / 2).near(outer.bounds, 2 * self.step_m)
         if not len(pieces):
             return None
-        density = _spread(pieces.cut(self.step_m / 2), outer)
-        shape = fft.next_fast_len(outer.rows, True), fft.next_fast_len(outer.columns, True)
-        spectra, peaks = self._spectrum(shape)
-        spectrum = np.zeros(spectra.shape[1:], complex)
-        used = np.flatnonzero(density.any(axis=1))
-        spectrum[used] = fft.rfft(density[used], shape[1])
-        spectrum = fft.fft(spectrum, axis=0, overwrite_x=True)
+        values = np.zeros((self.kernel.channels, *grid.shape))
+        extent = (*pieces.middle.min(axis=0), *pieces.middle.max(axis=0))
+        source = Grid.covering(extent, self.step_m).padded(2)
+        rows = _Axis.of(grid.north_index - source.north_index, source.rows, grid.rows, self.radius)
+        columns = _Axis.of(
+            source.west_index - grid.west_index, source.columns, grid.columns, self.radius
+        )
+        spectra, peaks = self._spectrum((rows.size, columns.size))
+        spectrum = fft.fft(fft.rfft(_spread(pieces, source), columns.size), rows.size, axis=0)
         noise = NOISE * peaks * pieces.frequency.sum()
-        values = np.empty((self.kernel.channels, *grid.shape))
-        skip = 2 * self.radius
         for channel, plane in enumerate(values):
-            rows = fft.ifft(spectrum * spectra[channel], axis=0, overwrite_x=True)
-            plane[:] = fft.irfft(rows[skip : outer.rows], shape[1])[:, skip : outer.columns]
-            plane *= plane > noise[channel]
+            by_row = fft.ifft(spectrum * spectra[channel], axis=0, overwrite_x=True)
+            part = fft.irfft(by_row.take(rows.read, axis=0), columns.size).take(
+                columns.read, axis=1
+            )
+            part *= part > noise[channel]
+            plane[rows.reached, columns.reached] = part
         return values
 
     def _spectrum(self, shape: tuple[int, int]) -> tuple[np.ndarray, Floats]:
@@ -58,20 +83,26 @@ class Lattice:
             if self._stencil is None:
                 self._stencil = self._sample()
             if shape not in self._spectra:
-                if len(self._spectra) >= 2:
-                    self._spectra.popitem()
+                if len(self._spectra) >= KEPT_SHAPES:
+                    del self._spectra[next(iter(self._spectra))]
                 rows = fft.rfft(self._stencil, shape[1])
                 self._spectra[shape] = fft.fft(rows, shape[0], axis=1)
             return self._spectra[shape], self._stencil.max(axis=(1, 2))
 
     def _sample(self) -> Floats:
         """[channel, row, column]: the band around an accident in the middle."""
-        offsets = np.arange(-self.radius, self.radius + 1) * self.step_m
-        east, north = np.meshgrid(offsets, -offsets)
-        distance = np.sqrt(east * east + north * north)
-        inside = (distance > self.band.rise[0] - self.step_m) & (distance < offsets[-1])
-        stencil = np.zeros((self.kernel.channels, *distance.shape))
-        stencil[:, inside] = self._averaged().at(east[inside], north[inside], distance[inside]).T
+        offsets = np.arange(-self.radius, self.radius + 1, dtype=np.float32) * np.float32(
+            self.step_m
+        )
+        averaged = self._averaged()
+        stencil = np.zeros((self.kernel.channels, len(offsets), len(offsets)))
+        for top in range(0, len(offsets), 64):  # in strips that fit the processor's cache
+            east, north = np.meshgrid(offsets, -offsets[top : top + 64])
+            distance = np.sqrt(east * east + north * north)
+            values = averaged.at(east.ravel(), north.ravel(), distance.ravel())
+            stencil[:, top : top + 64] = values.T.reshape(-1, *east.shape) * (
+                distance < offsets[-1]
+            )
         return stencil
 
     def _averaged(self) -> Kernel:
@@ -104,16 +135,16 @@ def _spread(pieces: Pieces, grid: Grid) -> Floats:
     """Frequencies on the grid's centres, by quadratic splines: these blur every source alike."""
     column = pieces.middle[:, 0] / grid.cell_m - grid.west_index - 0.5
     row = grid.north_index - 0.5 - pieces.middle[:, 1] / grid.cell_m
-    (rows, by_row), (columns, by_column) = _spline(row, grid.rows), _spline(column, grid.columns)
+    (rows, by_row), (columns, by_column) = _spline(row), _spline(column)
     index = rows[:, None] * grid.columns + columns[None]
     weight = by_row[:, None] * by_column[None] * pieces.frequency
     density = np.bincount(index.ravel(), weight.ravel(), grid.rows * grid.columns)
     return density.astype(float, copy=False).reshape(grid.shape)
 
 
-def _spline(position: Floats, size: int) -> tuple[np.ndarray, Floats]:
+def _spline(position: Floats) -> tuple[np.ndarray, Floats]:
     nearest = np.rint(position)
     off = position - nearest
     index = nearest.astype(np.intp) + np.array([[-1], [0], [1]])
     weight = np.stack([(0.5 - off) ** 2 / 2, 0.75 - off**2, (0.5 + off) ** 2 / 2])
-    return np.clip(index, 0, size - 1), weight * ((index >= 0) & (index < size))
+    return index, weight

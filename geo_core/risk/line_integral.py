@@ -57,10 +57,15 @@ def nodes(
     if not len(pieces) or inner >= outer:
         return
     scale = min(outer / 4, kernel.edges.min(initial=np.inf) / 2, 20)
-    radii = np.concatenate([ladder(scale, outer, 0.3), kernel.edges, band.rise, band.fall])
+    steps = ladder(scale, outer, 0.3)
+    fixed = np.concatenate([kernel.edges, band.rise, band.fall, [outer]])
+    # A step that all but coincides with an edge would only add a sliver.
+    steps = steps[np.abs(steps[:, None] - fixed).min(axis=1) > 0.12 * steps]
+    radii = np.concatenate([steps, fixed])
     radii = np.unique(np.clip(radii, inner, outer))
+    counted = (kernel.radii >= inner) * (kernel.radii <= outer) * band.weight(kernel.radii)
     # A shadow's edge is a jump in angle.
-    angle_step = np.radians(1) if shelter else kernel.angle_step(inner, outer)
+    angle_step = np.radians(1) if shelter else kernel.angle_step(counted)
     for first in range(0, len(xy), 4096):
         observers, found = pieces.pairs(xy[first : first + 4096], outer)
         for at in range(0, len(found), PAIRS_AT_ONCE):
@@ -88,7 +93,10 @@ def _along(
     """Each node's pair, place along and beside the piece, and share of the piece's frequency."""
     start, right = pieces.seen_from(xy, piece)
     length = pieces.length[piece]
-    lines = np.flatnonzero(length > 0)
+    past = np.maximum(np.maximum(start, -start - length), 0)
+    distance = np.sqrt(past * past + right * right)
+    within = distance < radii[-1]
+    lines = np.flatnonzero(within & (length > 0))
     pair, _, first, last = cut_by_rings(start[lines], (start + length)[lines], right[lines], radii)
     pair = lines[pair]
     if angle_step < np.pi / 2:
@@ -102,8 +110,7 @@ def _along(
         pair, first = pair[interval], first[interval] + part * span
     else:
         span = last - first
-    distance = np.sqrt(start * start + right * right)
-    points = np.flatnonzero((length == 0) & (distance >= radii[0]) & (distance < radii[-1]))
+    points = np.flatnonzero(within & (length == 0) & (distance >= radii[0]))
     share = span / (2 * length[pair])
     along = np.concatenate([(first + GAUSS * span).ravel(), start[points]])
     pair = np.concatenate([pair, pair, points])

@@ -196,7 +196,8 @@ class Accidents:
 
     @cached_property
     def _dangerous_share(self) -> Floats:
-        name, odds = "dangerous_share", np.ones((1, 1))
+        name = "dangerous_share"
+        odds: Floats = np.ones((1, 1))
         if (defaulted := self.near.defaulted(name)).any():
             odds = self.cases.of_parameter(f"{self.spec.mode}.{name}", "goods", odds=True)
         if not defaulted.all():

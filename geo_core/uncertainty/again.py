@@ -40,8 +40,8 @@ class Again:
         site, context = self.figures.site, self._aside()
         context.parameters.add(parameter)
         if ALWAYS.fullmatch(parameter.name):
-            after = self._evaluate(self._derailments(parameter, context), site.crowds)
-            return after - self._share(
+            changed = self._evaluate(self._derailments(parameter, context), site.crowds)
+            return changed - self._share(
                 [c.kind == "derailment" for c in site.setting.hazards.causes]
             )
         if parameter.name.startswith(("people.", "planning.", "measure.fire", "measure.vent")):

@@ -81,8 +81,14 @@ class Figures:
         tallies = self.kilometre.tally, self._crossings_tally
         whole, crossings = (tally.exceedance(WITH_PLAN) for tally in tallies)
         f = np.array([f for _, f in self.kilometre.record["with_plan"]["fn"]])
-        bins: Ints = np.searchsorted(-whole.sum(axis=0), -f * (1 + 1e-12))
-        return _apart(whole[:, bins], crossings[:, bins])
+        total = whole.sum(axis=0)
+        after: Ints = np.searchsorted(-total, -f * (1 + 1e-12))
+        before = np.maximum(after - 1, 0)
+        # Where the curve is steep, it has points within a bin.
+        share = np.clip((f - total[after]) / np.maximum(total[before] - total[after], 1e-300), 0, 1)
+        return _apart(
+            *(v[:, after] * (1 - share) + v[:, before] * share for v in (whole, crossings))
+        )
 
     @cached_property
     def _crossings(self) -> shapely.STRtree:

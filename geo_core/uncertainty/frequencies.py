@@ -55,8 +55,10 @@ class Frequencies:
                     if branch.tank not in releases:
                         releases[branch.tank] = accidents.releases(branch.tank)
                     chance = self._chance(branch, releases[branch.tank], accidents)
-                    places = accidents.on_line, accidents.at_crossings
-                    columns[column] = tuple(accidents.summed(p * chance) for p in places)
+                    columns[column] = (
+                        accidents.summed(accidents.on_line * chance),
+                        accidents.summed(accidents.at_crossings * chance),
+                    )
                 elif cause.kind == "derailment":
                     train = cause.key.removeprefix("derailment/")
                     columns[column] = accidents.summed(accidents.derailments(train)), 0

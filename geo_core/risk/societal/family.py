@@ -45,7 +45,7 @@ class Family:
     @property
     def sharpness(self) -> float:
         """How many times further off than wide a cluster of people must be to count as a point."""
-        return (32 if self.few else 14) if self.fine else 6
+        return (32 if self.few else 14) if self.fine else 5
 
     @cached_property
     def bearings(self) -> int:

@@ -12,7 +12,7 @@ from geo_core.risk import outlines
 from geo_core.risk.people import People
 
 BRANCHES = 4
-DETAILS_M = np.array([0, 3, 12, 48])  # outlines are kept at each of these tolerances
+DETAILS_M = np.array([0, 4, 24])  # outlines are kept at each of these tolerances
 
 
 class Spots(NamedTuple):

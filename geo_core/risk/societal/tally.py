@@ -14,6 +14,8 @@ FIRST_BIN = int(np.float32(FEWEST_DEATHS).view(np.int32)) >> SHIFT
 BINS = 34 * PER_DOUBLING
 BIN_EDGES = ((np.arange(BINS, dtype=np.int32) + FIRST_BIN) << SHIFT).view(np.float32).astype(float)
 ONE_DEATH = 10 * PER_DOUBLING
+# The curve itself is summed in quarters of bins, which it shows where one bin holds much of F.
+QUARTER_BITS, QUARTERS, STEEP_SHARE = 2, 4, 0.02
 # Each stretch keeps a rough curve of its own, from one death up, to rank kilometres by.
 BINS_PER_RUNG = 16
 RUNGS = BIN_EDGES[ONE_DEATH::BINS_PER_RUNG][:72]
@@ -23,8 +25,9 @@ class Tally:
     """The first axis of most arrays is the case: with the plan, and without."""
 
     def __init__(self, causes: int, stretches: int, by_cause: bool) -> None:
-        self.frequency = np.zeros((2, causes if by_cause else 1, BINS))
-        self.deaths = np.zeros((2, BINS))  # frequency times deaths
+        self.frequency = np.zeros((2, BINS * QUARTERS))
+        self.deaths = np.zeros((2, BINS * QUARTERS))  # frequency times deaths
+        self.by_cause = np.zeros((2, causes * by_cause, BINS))
         self.pll = np.zeros((2, causes))
         self.pll_outside_grid = 0.0
         self.stretch_pll = np.zeros(stretches)
@@ -47,16 +50,18 @@ class Tally:
         counted &= chance > 0
         at = np.flatnonzero(counted)
         number = deaths.take(at)
-        bins = ((number * np.float32(1 + 1e-5)).view(np.int32) >> SHIFT).astype(np.intp) - FIRST_BIN
-        np.minimum(bins, BINS - 1, out=bins)
+        bits = (number * np.float32(1 + 1e-5)).view(np.int32) >> (SHIFT - QUARTER_BITS)
+        quarters = np.minimum(bits.astype(np.intp) - FIRST_BIN * QUARTERS, BINS * QUARTERS - 1)
+        bins = quarters >> QUARTER_BITS
         per_accident = np.diff(np.searchsorted(at, np.arange(len(deaths) + 1) * chance.size))
         variant = at - np.repeat(np.arange(len(deaths)) * chance.size, per_accident)
         weight = chance.take(variant) * np.repeat(frequency, per_accident)
-        rows = self.frequency.shape[1]
-        index = bins if rows == 1 else bins + np.repeat(cause * BINS, chance.shape[1])[variant]
-        counts = np.bincount(index, weight, rows * BINS).reshape(rows, BINS)
-        sums = np.bincount(bins, weight * number, BINS)
+        counts = np.bincount(quarters, weight, BINS * QUARTERS)
+        sums = np.bincount(quarters, weight * number, BINS * QUARTERS)
         for case in cases:
+            if self.by_cause.size:
+                index = bins + np.repeat(cause * BINS, chance.shape[1])[variant]
+                np.add.at(self.by_cause[case].reshape(-1), index, weight)
             self.frequency[case] += counts
             self.deaths[case] += sums
             self.pll[case] += np.bincount(cause, expected.sum(axis=0), self.pll.shape[1])
@@ -77,6 +82,7 @@ class Tally:
         """Add the arrays of a tally that was kept for some of this one's stretches."""
         self.frequency += other["frequency"]
         self.deaths += other["deaths"]
+        self.by_cause += other["by_cause"]
         self.pll += other["pll"]
         self.pll_outside_grid += float(other["pll_outside_grid"])
         self.stretch_pll[stretches] += other["stretch_pll"]
@@ -84,9 +90,13 @@ class Tally:
 
     def curve(self, case: int) -> Curve:
         """Each bin stands at its mean number of deaths, so the area under the curve is kept."""
+        by_bin = self.frequency[case].reshape(BINS, QUARTERS).sum(axis=1)
+        starts = np.zeros((BINS, QUARTERS), bool)
         # Below one death the curve is rarely read, and wider bins keep it short.
-        firsts = np.concatenate([np.arange(0, ONE_DEATH, 4), np.arange(ONE_DEATH, BINS)])
-        frequency = np.add.reduceat(self.frequency[case].sum(axis=0), firsts)
+        starts[:ONE_DEATH:4, 0] = starts[ONE_DEATH:, 0] = True
+        starts[by_bin > STEEP_SHARE * np.cumsum(by_bin[::-1])[::-1]] = True
+        firsts = np.flatnonzero(starts)
+        frequency = np.add.reduceat(self.frequency[case], firsts)
         filled = frequency > 0
         number = np.add.reduceat(self.deaths[case], firsts)[filled] / frequency[filled]
         at_least = np.cumsum(frequency[filled][::-1])[::-1]
@@ -97,4 +107,4 @@ class Tally:
 
     def exceedance(self, case: int) -> Floats:
         """[cause, bin]: the frequency of BIN_EDGES deaths or more."""
-        return np.cumsum(self.frequency[case, :, ::-1], axis=1)[:, ::-1]
+        return np.cumsum(self.by_cause[case, :, ::-1], axis=1)[:, ::-1]

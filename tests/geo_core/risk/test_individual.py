@@ -84,7 +84,8 @@ def test_direction_cutting_tiles_and_threads_change_nothing(seed):
     )
     cells = grid(700, 10)
     expected = scenes.risk_on(whole, cells, threads=1)
-    assert_allclose(scenes.risk_on(cut, cells), expected, rtol=1e-3)
+    # Each part is simplified on its own. A study merges them first: see test_invariants.
+    assert_allclose(scenes.risk_on(cut, cells), expected, rtol=3e-3)
     tiled = scenes.risk_on(whole, cells, tile_size=int(random.integers(20, 90)), threads=3)
     assert_allclose(tiled, expected, rtol=1e-6)
 

@@ -1,6 +1,8 @@
 """The map's contours, its zones of risk, and where each sensitivity class may be placed."""
 
 import math
+from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import geopandas as gpd
@@ -9,54 +11,100 @@ import shapely
 from geo_core.extent import MOST_CELLS_IN_A_LAYER
 from geo_core.geometry.grid import Raster
 from geo_core.planning.criteria import CLASSES, placement_levels
-from geo_core.risk.contours import DECADES, outlines
+from geo_core.risk.contours import Block, Outline, blocks_of
 from geo_core.site import Site
+
+DECADES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
+MOST_BLOCKS_JOINED = 64  # a shape as large as a country is slow to make and to draw
+Feature = tuple[str, Any]  # a layer, and a level or the classes allowed
 
 
 def zone_layers(risk: Raster, site: Site) -> dict[str, gpd.GeoDataFrame]:
-    """`land_use_zones` is left out of a study without routes."""
-    hazards, crs, railway_setback = site.setting.hazards, site.context.crs, site.railway_setback
+    """One multi-part feature for each level or class; on a whole network, one in each block.
+
+    Only routes give `land_use_zones`.
+    """
     placement = placement_levels(site.criteria) if site.setting.routes else {}
-    # Derailment risk ends abruptly just where plans are drawn. On a network no one reads metres.
-    detailed = hazards.derailments and math.prod(risk.grid.shape) <= MOST_CELLS_IN_A_LAYER
-    steep = hazards.derailment_risk_at if detailed else None
-    found = outlines(risk, sorted({*DECADES, *placement.values()}), site.runner, steep)
-    bands, above, upper = [], shapely.MultiPolygon(), math.nan
-    for level in DECADES:
-        bands.append((level, upper, found[level].area.difference(above)))
-        above, upper = found[level].area, level
-    layers = {
-        "contours": _layer([(level, found[level].lines) for level in DECADES], ["level"], crs),
-        "zones": _layer(bands, ["level", "upper_level"], crs).astype({"upper_level": float}),
-    }
+    # On a whole network no one reads metres, and there would be tens of millions of vertices.
+    detailed = math.prod(risk.grid.shape) <= MOST_CELLS_IN_A_LAYER
+    detail_m = risk.grid.cell_m / (50 if detailed else 10)
+    blocks, draughtsman = blocks_of(risk), _Draughtsman(site, placement, detail_m, detailed)
+    pieces: dict[Feature, list[shapely.Geometry]] = {}
+    for drawn in site.runner.map("Contours", draughtsman.draw, blocks):
+        for feature, shape in drawn.items():
+            pieces.setdefault(feature, []).extend([] if shape.is_empty else [shape])
+
+    def layer(name: str, column: str, kind: type) -> gpd.GeoDataFrame:
+        rows = [
+            (key, shape)
+            for (of, key), shapes in pieces.items()
+            if of == name
+            for shape in (_joined(name, shapes) if len(blocks) <= MOST_BLOCKS_JOINED else shapes)
+        ]
+        frame = gpd.GeoDataFrame(
+            rows, columns=[column, "geometry"], geometry="geometry", crs=site.context.crs
+        )
+        return frame.astype({column: kind})
+
+    layers = {name: layer(name, "level", float) for name in ("contours", "zones")}
+    upper = {lower: higher for higher, lower in pairwise(DECADES)}
+    layers["zones"].insert(1, "upper_level", layers["zones"]["level"].map(upper).astype(float))
     if placement:
-        extent = shapely.box(*risk.grid.bounds)
-        barred, rows = shapely.MultiPolygon(), []
-        for index, name in enumerate(CLASSES):
-            wider = barred.union(found[placement[name]].area)
-            if name == "B" and railway_setback:
-                rails, setback_m = railway_setback
-                near = shapely.get_parts(rails.intersection(extent.buffer(setback_m)))
-                setback = shapely.union_all(shapely.buffer(near, setback_m))
-                wider = wider.union(setback.intersection(extent))
-            rows.append(("".join(CLASSES[:index]) or "none", wider.difference(barred)))
-            barred = wider
-        rows.append(("ABC", extent.difference(barred)))
-        layers["land_use_zones"] = _layer(rows, ["allowed"], crs, dimensions=2)
+        layers["land_use_zones"] = layer("land_use_zones", "allowed", str)
     return layers
 
 
-def _layer(
-    rows: list[tuple[Any, ...]], columns: list[str], crs: Any, dimensions: int | None = None
-) -> gpd.GeoDataFrame:
-    """One multi-part feature for each row that has a shape."""
-    kept = []
-    for *values, shape in rows:
-        parts = shapely.get_parts(shapely.get_parts(shape))
-        kind = dimensions or shapely.get_dimensions(shape)
-        parts = parts[(shapely.get_dimensions(parts) == kind) & ~shapely.is_empty(parts)]
-        if len(parts):
-            join = shapely.multipolygons if kind == 2 else shapely.multilinestrings
-            kept.append((*values, join(parts)))
-    frame = gpd.GeoDataFrame(kept, columns=[*columns, "geometry"], geometry="geometry", crs=crs)
-    return frame.astype({"level": float}) if "level" in columns else frame
+def _joined(layer: str, shapes: list[shapely.Geometry]) -> list[shapely.Geometry]:
+    if len(shapes) < 2:
+        return shapes
+    if layer == "contours":
+        return [
+            _multi(layer, shapely.line_merge(shapely.multilinestrings(shapely.get_parts(shapes))))
+        ]
+    return [_multi(layer, shapely.union_all(shapes))]
+
+
+def _multi(layer: str, shape: shapely.Geometry) -> shapely.Geometry:
+    """As the layer's own multi-part type, without the stray points and lines of an overlay."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    is_line = layer == "contours"
+    parts = parts[(shapely.length if is_line else shapely.area)(parts) > 0]
+    if not len(parts):
+        return shapely.GeometryCollection()
+    return (shapely.multilinestrings if is_line else shapely.multipolygons)(parts)
+
+
+@dataclass(frozen=True)
+class _Draughtsman:
+    site: Site
+    placement: dict[str, float]
+    detail_m: float
+    detailed: bool
+
+    def draw(self, block: Block) -> dict[Feature, shapely.Geometry]:
+        hazards, box = self.site.setting.hazards, block.box
+        # Derailment risk ends abruptly, just where plans are drawn.
+        steep = hazards.derailment_risk_at if self.detailed and hazards.derailments else None
+        found = block.outlines(sorted({*DECADES, *self.placement.values()}), self.detail_m, steep)
+        shapes: dict[Feature, shapely.Geometry] = {}
+        above = shapely.MultiPolygon()
+        for level in DECADES:
+            shapes["contours", level] = found[level].lines
+            shapes["zones", level], above = found[level].area.difference(above), found[level].area
+        if self.placement:
+            shapes |= self._land_use(found, box)
+        return {feature: _multi(feature[0], shape) for feature, shape in shapes.items()}
+
+    def _land_use(
+        self, found: dict[float, Outline], box: shapely.Geometry
+    ) -> dict[Feature, shapely.Geometry]:
+        barred, shapes = shapely.MultiPolygon(), {}
+        for index, name in enumerate(CLASSES):
+            wider = barred.union(found[self.placement[name]].area)
+            if name == "B" and self.site.railway_setback:
+                rails, setback_m = self.site.railway_setback
+                near = shapely.clip_by_rect(rails, *box.buffer(2 * setback_m + 1).bounds)
+                wider = wider.union(near.buffer(setback_m, quad_segs=8).intersection(box))
+            shapes["land_use_zones", "".join(CLASSES[:index]) or "none"] = wider.difference(barred)
+            barred = wider
+        return shapes | {("land_use_zones", "ABC"): box.difference(barred)}

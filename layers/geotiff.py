@@ -4,14 +4,16 @@ import tempfile
 import xml.etree.ElementTree as ET
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import lru_cache
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 import numpy as np
 import rasterio
 import rasterio.shutil
+from rasterio.env import get_gdal_config, set_gdal_config
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
@@ -22,6 +24,8 @@ from layers.styles.legend import element, xml_text
 
 BLOCK = 512
 _CACHE_BYTES = 64 * 2**20  # GDAL would otherwise take a twentieth of the machine's memory
+_cache_lock = Lock()
+_usual_cache: list[int] = []  # once for each writer at work
 Key = tuple[int, int]
 
 
@@ -42,7 +46,8 @@ def write_geotiff(
 ) -> None:
     """`overview` (np.max or np.mean) merges four cells into one of the next, coarser level."""
     with (
-        rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GDAL_PAM_ENABLED="NO"),
+        _small_cache(),
+        rasterio.Env(GDAL_PAM_ENABLED="NO"),
         tempfile.TemporaryDirectory(dir=path.parent, ignore_cleanup_errors=True) as scratch,
     ):
         pyramid = _Pyramid(raster, overview, step)
@@ -67,6 +72,21 @@ def write_geotiff(
                 for key, checksum in checksums.items():
                     if zlib.crc32(file.read(1, window=_window(key, file.shape))) != checksum:
                         raise OSError(f"{path.name} is incomplete: is the disk full?")
+
+
+@contextmanager
+def _small_cache() -> Iterator[None]:
+    """GDAL has one cache for all threads, so only the last writer may give it back its size."""
+    with _cache_lock:
+        _usual_cache.append(_usual_cache[0] if _usual_cache else get_gdal_config("GDAL_CACHEMAX"))
+        set_gdal_config("GDAL_CACHEMAX", _CACHE_BYTES)
+    try:
+        yield
+    finally:
+        with _cache_lock:
+            usual = _usual_cache.pop()
+            if not _usual_cache:
+                set_gdal_config("GDAL_CACHEMAX", usual)
 
 
 def _window(block: Key, shape: tuple[int, int]) -> Window:

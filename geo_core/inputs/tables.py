@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import islice, zip_longest
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -157,8 +157,8 @@ def table_from_cells(
     with blamed_on(file, "path"):
         _refuse_area(len(body) * len(titles))
     values = np.full((len(body), len(titles)), None, dtype=object)
-    for number, column in enumerate(islice(zip_longest(*body), len(titles))):
-        values[:, number] = column
+    for number in range(len(titles)):
+        values[:, number] = [row[number] if number < len(row) else None for row in body]
     frame = pd.DataFrame(values, columns=distinct_names(titles), dtype=object)
     return Table(frame, file, np.array(kept, dtype=int) + 1, source.decimal, delimiter)
 

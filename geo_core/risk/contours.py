@@ -1,18 +1,17 @@
-"""Contours and zones of individual risk, interpolated on a logarithmic scale."""
+"""Contours of individual risk, interpolated on a logarithmic scale, a block of cells at a time."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache
+from typing import Any
 
 import contourpy
 import numpy as np
 import shapely
 
-from geo_core.arrays import Floats
+from geo_core.arrays import Bools, Floats, Ints, Shapes
 from geo_core.geometry.grid import LazyTiles, Raster
-from geo_core.runner import Runner
 
-DECADES = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9)
 BLOCK = 1024  # cells along the side of what is contoured at once
 STEEP_RATIO, HALVINGS = 1.3, 4
 
@@ -22,90 +21,114 @@ SteepPart = Callable[[Floats], Floats]
 
 @dataclass(frozen=True)
 class Outline:
-    """Where the risk is at a level, and where it is above it."""
+    """Where the risk is at a level, and where it is above it. The two share their vertices."""
 
     lines: shapely.Geometry
     area: shapely.Geometry
 
 
-def outlines(
-    risk: Raster, levels: Sequence[float], runner: Runner, steep: SteepPart | None = None
-) -> dict[float, Outline]:
-    blocks = sorted(
-        {
-            (row, column)
-            for top, left in risk.tiles
-            for row in _blocks(top, risk.tile_size, risk.grid.rows)
-            for column in _blocks(left, risk.tile_size, risk.grid.columns)
-        }
-    )
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Runs between cell centres, so neighbouring blocks meet exactly."""
+
+    risk: Raster
+    row: int
+    column: int
+
+    @cached_property
+    def _axes(self) -> tuple[Ints, Ints, Floats, Floats]:
+        """Its rows and columns of cells, and their eastings and northings."""
+        grid = self.risk.grid
+        rows, y = _nodes(self.row, grid.rows)
+        columns, x = _nodes(self.column, grid.columns)
+        east, north = (grid.west_index + x) * grid.cell_m, (grid.north_index - y) * grid.cell_m
+        return rows, columns, east, north
+
+    @property
+    def box(self) -> shapely.Geometry:
+        *_, east, north = self._axes
+        return shapely.box(*np.round([east[0], north[-1], east[-1], north[0]], 4))
+
+    def outlines(
+        self, levels: Sequence[float], detail_m: float, steep: SteepPart | None
+    ) -> dict[float, Outline]:
+        rows, columns, *_ = self._axes
+        window = self.risk.read(
+            rows[0], columns[0], rows[-1] - rows[0] + 1, columns[-1] - columns[0] + 1
+        )
+        found = dict.fromkeys(levels, Outline(shapely.MultiLineString(), shapely.MultiPolygon()))
+        highest = window.max()
+        if highest <= min(levels):
+            return found
+        values = window.take(rows - rows[0], axis=0).take(columns - columns[0], axis=1)
+        generator: Any = contourpy.contour_generator(
+            # Zero has no logarithm. Just below the lowest level, it leaves that contour mid-cell.
+            z=np.log10(np.maximum(values, min(levels) / 10), dtype=float),
+            line_type="ChunkCombinedOffset",
+            fill_type="ChunkCombinedOffsetOffset",
+        )
+        for level in (level for level in levels if level < highest):
+            ([line_xy], [line_ends]) = generator.lines(np.log10(level))
+            ([ring_xy], [ring_ends], [area_ends]) = generator.filled(np.log10(level), np.inf)
+            if line_xy is None:
+                if values.min() > level:
+                    found[level] = replace(found[level], area=self.box)
+                continue
+            # Lines and areas share their vertices, and so do neighbouring blocks.
+            both = np.vstack([line_xy, ring_xy]).round(7)
+            unique, which = np.unique(both[:, 0] + 1j * both[:, 1], return_inverse=True)
+            places = np.column_stack([unique.real, unique.imag])
+            is_corner = ((places == 0) | (places == np.array(values.shape[::-1]) - 1)).all(axis=1)
+            if steep is not None:
+                _settle(places, values, level, lambda at: steep(self._on_map(at)))
+            xy = self._on_map(places).round(4)
+            on_lines, on_rings = np.split(which, [len(line_xy)])
+            lines, needed = _thinned(xy, on_lines, line_ends, detail_m)
+            areas = _areas(xy, on_rings, needed | is_corner, ring_ends, area_ends)
+            found[level] = Outline(shapely.multilinestrings(lines), areas)
+        return found
+
+    def _on_map(self, places: Floats) -> Floats:
+        axes = zip(places.T, self._axes[2:], strict=True)
+        return np.column_stack([np.interp(at, np.arange(len(axis)), axis) for at, axis in axes])
+
+
+def blocks_of(risk: Raster) -> list[Block]:
     # Neighbouring blocks share tiles, which may have to be unpacked from disk.
     two_rows = 2 * risk.grid.columns // risk.tile_size + 4
     recent = lru_cache(min(two_rows, 64))(risk.tiles.__getitem__)
     risk = replace(risk, tiles=LazyTiles(risk.tiles, recent))
-    parts = list(runner.map("Contours", partial(_in_block, risk, levels, steep), blocks))
-    # Vertices within a fiftieth of a cell of the line only add weight.
-    detail = risk.grid.cell_m / 50
-    found = {}
-    for index, level in enumerate(levels):
-        lines = shapely.MultiLineString([line for part in parts for line in part[index][0]])
-        areas = [area for part in parts for area in part[index][1]]
-        found[level] = Outline(
-            shapely.simplify(shapely.line_merge(lines), detail, preserve_topology=False),
-            shapely.union_all([shapely.MultiPolygon(), *areas]),
-        )
-    return found
+    return [Block(risk, row, column) for (row, column), _ in risk.grid.tiles(BLOCK)]
 
 
-def _blocks(first: int, size: int, cells: int) -> range:
-    """The blocks that see some cells. Each also sees the last cell of the block before it."""
-    return range(first - first % BLOCK, min(first + size + 1, cells), BLOCK)
+def _owners(ends: Ints) -> Ints:
+    return np.repeat(np.arange(len(ends) - 1), np.diff(ends))
 
 
-def _in_block(
-    risk: Raster, levels: Sequence[float], steep: SteepPart | None, place: tuple[int, int]
-) -> list[tuple[list[shapely.Geometry], list[shapely.Geometry]]]:
-    grid = risk.grid
-    rows, y = _nodes(place[0], grid.rows)
-    columns, x = _nodes(place[1], grid.columns)
-    window = risk.read(rows[0], columns[0], rows[-1] - rows[0] + 1, columns[-1] - columns[0] + 1)
-    values = window.take(rows - rows[0], axis=0).take(columns - columns[0], axis=1)
-    generator = contourpy.contour_generator(
-        None,
-        None,
-        # Zero has no logarithm. Just below the lowest level, it leaves that contour mid-cell.
-        np.log10(np.maximum(values, min(levels) / 10), dtype=float),
-        line_type="Separate",
-        fill_type="OuterOffset",
-    )
-    east, north = (grid.west_index + x) * grid.cell_m, (grid.north_index - y) * grid.cell_m
+def _thinned(xy: Floats, vertices: Ints, ends: Ints, detail_m: float) -> tuple[Shapes, Bools]:
+    """The lines without vertices that only add weight, and which of `xy` they still need."""
+    # Each vertex carries its number through the simplification as its height.
+    lines = shapely.linestrings(np.column_stack([xy[vertices], vertices]), indices=_owners(ends))
+    simple = shapely.simplify(lines, detail_m, preserve_topology=False)
+    collapsed = shapely.is_closed(lines) & (shapely.get_num_coordinates(simple) < 4)
+    simple[collapsed] = lines[collapsed]
+    needed = np.zeros(len(xy), bool)
+    needed[shapely.get_coordinates(simple, include_z=True)[:, 2].astype(int)] = True
+    return shapely.force_2d(simple), needed
 
-    def on_map(places: Floats) -> Floats:
-        axes = zip(places.T, (east, north), strict=True)
-        return np.column_stack([np.interp(at, np.arange(len(axis)), axis) for at, axis in axes])
 
-    found: list[tuple[list[shapely.Geometry], list[shapely.Geometry]]] = []
-    for level in levels:
-        if values.max() <= level:
-            found.append(([], []))
-            continue
-        lines = [shapely.linestrings(xy) for xy in generator.lines(np.log10(level))]
-        areas = [
-            shapely.Polygon(rings[0], rings[1:])
-            for xy, offsets in zip(*generator.filled(np.log10(level), np.inf), strict=True)
-            for rings in [np.split(xy, offsets[1:-1])]
-        ]
-        shapes = np.array([*lines, *areas], dtype=object)
-        # Lines and areas share their vertices, and so do neighbouring blocks.
-        xy = shapely.get_coordinates(shapes).round(7)
-        unique, which = np.unique(xy[:, 0] + 1j * xy[:, 1], return_inverse=True)
-        places = np.column_stack([unique.real, unique.imag])
-        if steep is not None:
-            _settle(places, values, level, lambda at: steep(on_map(at)))
-        shapes = shapely.set_coordinates(shapes, on_map(places).round(4)[which])
-        valid = shapely.get_parts(_valid(shapes[len(lines) :]))
-        found.append((list(shapes[: len(lines)]), list(valid)))
-    return found
+def _areas(
+    xy: Floats, vertices: Ints, needed: Bools, ring_ends: Ints, area_ends: Ints
+) -> shapely.Geometry:
+    ring = _owners(ring_ends)
+    kept = needed[vertices]
+    kept |= (np.bincount(ring, kept) < 4)[ring]
+    rings = shapely.linearrings(xy[vertices[kept]], indices=ring[kept])
+    areas = shapely.polygons(rings, indices=_owners(area_ends))
+    broken = ~shapely.is_valid(areas)
+    areas[broken] = shapely.make_valid(areas[broken], method="structure", keep_collapsed=False)
+    whole = shapely.multipolygons(shapely.get_parts(areas))
+    return whole if whole.is_valid else shapely.union_all(areas)
 
 
 def _settle(places: Floats, values: Floats, level: float, steep: SteepPart) -> None:
@@ -127,12 +150,6 @@ def _settle(places: Floats, values: Floats, level: float, steep: SteepPart) -> N
         shares[replaced], excess[replaced] = middle, over
     share = shares[0] + np.diff(shares, axis=0)[0] * excess[0] / (excess[0] - excess[1])
     places[rows] = start + share[:, None] * step
-
-
-def _valid(shapes: np.ndarray) -> np.ndarray:
-    broken = ~shapely.is_valid(shapes)
-    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
-    return shapes
 
 
 def _nodes(first: int, cells: int) -> tuple[np.ndarray, Floats]:

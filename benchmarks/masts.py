@@ -16,9 +16,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from benchmarks.measure import SHARED
 from geo_core.arrays import Floats, Ints
 
-LINES = Path(__file__).resolve().parents[2] / "shared/data/norway/agder_power_lines.gpkg"
+LINES = SHARED / "data/norway/agder_power_lines.gpkg"
 MASTS, PROJECTS, HOMES = 75_000, 500, 5_000
 TARGET_S, TARGET_GB = 60, 2
 SHARES = {

@@ -8,12 +8,12 @@ from typing import Any
 
 import geopandas as gpd
 
+from benchmarks.measure import SHARED
 from geo_core.context import Context
 from geo_core.frequency.network import read_routes
 from geo_core.study.load import load_study
 from geo_core.study.schema import Study
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 MOST_TIMES_READING = 30
 
 

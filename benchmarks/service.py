@@ -11,13 +11,13 @@ import urllib.request
 import zipfile
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import psutil
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+from benchmarks.measure import SHARED
+
 STUDY = SHARED / "studies" / "uppsala"
 TARGET_S = 1.0
 LAST_PAGE_RATIO = 2  # at most, to the first page

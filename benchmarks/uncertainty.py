@@ -5,11 +5,12 @@ from pathlib import Path
 
 import corridor_risk
 import sample_data
+from benchmarks.measure import SHARED
 from geo_core.study.choices import UncertaintySection
 from geo_core.study.load import load_study
 from geo_core.study.schema import Study
 
-UPPSALA = Path(__file__).resolve().parents[2] / "shared/studies/uppsala/study.toml"
+UPPSALA = SHARED / "studies/uppsala/study.toml"
 MOST_RUNS = 1
 
 

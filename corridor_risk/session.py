@@ -20,10 +20,11 @@ from geo_core.arrays import Floats
 from geo_core.context import Context, Progress, no_progress
 from geo_core.describe import describe_site
 from geo_core.errors import InputError, Problem
-from geo_core.extent import MOST_CELLS_IN_A_LAYER, choose_grid
+from geo_core.extent import choose_grid, is_large
 from geo_core.inputs.crs import in_area, label, parse_crs, transformer
 from geo_core.inputs.files import paths_read
 from geo_core.inputs.problems import Problems
+from geo_core.planning.plan import read_plan_areas
 from geo_core.result import Result
 from geo_core.run import run_site
 from geo_core.runner import Runner
@@ -170,7 +171,7 @@ class Session:
 
     def _checkpoints(self, out: Path | None) -> Checkpoints | None:
         context, grid = self._site.context, choose_grid(self._site)
-        if grid is None or grid.rows * grid.columns <= MOST_CELLS_IN_A_LAYER:
+        if grid is None or not is_large(grid):
             return None
         frames = {name: _digest(frame) for name, frame in context.study.origin.frames.items()}
         return Checkpoints(out, [context.study.model_dump(), context.inputs, frames])
@@ -192,8 +193,6 @@ class Session:
 
 
 def _check_plan(context: Context) -> None:
-    from geo_core.planning.plan import read_plan_areas
-
     if context.study.plan is not None:
         read_plan_areas(context.study.plan, context)
 

@@ -18,6 +18,11 @@ SMALLEST_CELL_M = 0.25  # no route is surveyed, or fire predicted, more closely
 MOST_CELLS_IN_A_LAYER = 2_000_000
 
 
+def is_large(grid: Grid) -> bool:
+    """Too many cells for a layer of them, for fine contours, or to keep in memory."""
+    return grid.rows * grid.columns > MOST_CELLS_IN_A_LAYER
+
+
 def choose_grid(site: Site) -> Grid | None:
     """None in a study with nothing on the map that can harm its neighbours."""
     section, setting = site.context.study.grid, site.setting

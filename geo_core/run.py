@@ -11,7 +11,7 @@ from geo_core import records, result_layers
 from geo_core.alternatives.compare import compare
 from geo_core.alternatives.read import read_alternatives
 from geo_core.context import Context
-from geo_core.extent import MOST_CELLS_IN_A_LAYER, choose_grid, routes_in_study
+from geo_core.extent import MOST_CELLS_IN_A_LAYER, choose_grid, is_large, routes_in_study
 from geo_core.geometry.grid import Grid, Raster
 from geo_core.inputs.problems import Problems
 from geo_core.planning.kilometres import Centres, KilometreRisk
@@ -139,7 +139,7 @@ def _masts(society: Society) -> Part:
 
 def _grid_record(grid: Grid, context: Context) -> GridRecord:
     cells = grid.rows * grid.columns
-    if cells > MOST_CELLS_IN_A_LAYER:
+    if is_large(grid):
         context.warn(
             f"The grid has {cells:,} cells, so results.gpkg has no `cells` layer (the limit is "
             f"{MOST_CELLS_IN_A_LAYER:,}). The GeoTIFFs hold the same figures."
@@ -149,5 +149,5 @@ def _grid_record(grid: Grid, context: Context) -> GridRecord:
         "bounds": list(grid.bounds),
         "rows": grid.rows,
         "columns": grid.columns,
-        "cells_layer": cells <= MOST_CELLS_IN_A_LAYER,
+        "cells_layer": not is_large(grid),
     }

@@ -1,6 +1,5 @@
 """The map's contours, its zones of risk, and where each sensitivity class may be placed."""
 
-import math
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import geopandas as gpd
 import shapely
 
-from geo_core.extent import MOST_CELLS_IN_A_LAYER
+from geo_core.extent import is_large
 from geo_core.geometry.grid import Raster
 from geo_core.planning.criteria import CLASSES, placement_levels
 from geo_core.risk.contours import Block, Outline, blocks_of
@@ -26,7 +25,7 @@ def zone_layers(risk: Raster, site: Site) -> dict[str, gpd.GeoDataFrame]:
     """
     placement = placement_levels(site.criteria) if site.setting.routes else {}
     # On a whole network no one reads metres, and there would be tens of millions of vertices.
-    detailed = math.prod(risk.grid.shape) <= MOST_CELLS_IN_A_LAYER
+    detailed = not is_large(risk.grid)
     detail_m = risk.grid.cell_m / (50 if detailed else 10)
     blocks, draughtsman = blocks_of(risk), _Draughtsman(site, placement, detail_m, detailed)
     pieces: dict[Feature, list[shapely.Geometry]] = {}

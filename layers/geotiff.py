@@ -3,9 +3,8 @@
 import tempfile
 import xml.etree.ElementTree as ET
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from functools import lru_cache
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -19,7 +18,7 @@ from rasterio.windows import Window
 
 from geo_core.arrays import Floats
 from geo_core.errors import InputError, Problem
-from geo_core.geometry.grid import Grid, Raster
+from geo_core.geometry.grid import Grid, LazyTiles, Raster
 from layers.styles.legend import element, xml_text
 
 BLOCK = 512
@@ -103,9 +102,7 @@ class _Pyramid:
     def __init__(
         self, raster: Raster, merge: Callable[..., Any], step: Callable[[float], None]
     ) -> None:
-        # Several blocks may share a tile, which may come from disk.
-        recent = LazyTiles(raster.tiles, lru_cache(maxsize=6)(raster.tiles.__getitem__))
-        self.raster = Raster(raster.grid, raster.tile_size, recent)
+        self.raster = raster.keeping(6)  # several blocks may share a tile
         self.merge, self.step = merge, step
         rows, columns = raster.grid.shape
         self.shapes = [(rows, columns)]
@@ -203,32 +200,11 @@ def _joined(
     return joined
 
 
-class LazyTiles(Mapping[Key, Floats]):
-    """Tiles that `read` makes or fetches as they are asked for."""
-
-    def __init__(self, keys: Iterable[Key], read: Callable[[Key], Floats]) -> None:
-        self._keys, self._read = dict.fromkeys(keys), read
-
-    def __getitem__(self, key: Key) -> Floats:
-        if key not in self._keys:
-            raise KeyError(key)
-        return self._read(key)
-
-    def __contains__(self, key: object) -> bool:
-        return key in self._keys
-
-    def __iter__(self) -> Iterator[Key]:
-        return iter(self._keys)
-
-    def __len__(self) -> int:
-        return len(self._keys)
-
-
 def read_geotiff(path: Path) -> Raster:
     """A raster whose tiles are read as they are asked for. No file is held open."""
     file = _RasterFile(path)
     grid, keys = file.ask(_layout)
-    return Raster(grid, BLOCK, LazyTiles(keys, file.tile))
+    return Raster(grid, BLOCK, LazyTiles(dict.fromkeys(keys), file.tile))
 
 
 def signature(path: Path) -> tuple[int, int, int] | None:

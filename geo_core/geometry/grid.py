@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -115,6 +116,11 @@ class Raster:
                     r, c = r - row, c - column
                     values[r : r + part.shape[0], c : c + part.shape[1]] = part
         return values
+
+    def keeping(self, tiles: int) -> "Raster":
+        """The same, holding on to its last few tiles, which may have to be unpacked from disk."""
+        recent = LazyTiles(dict.fromkeys(self.tiles), lru_cache(tiles)(self.tiles.__getitem__))
+        return Raster(self.grid, self.tile_size, recent)
 
     def to_array(self) -> Floats:
         return self.read(0, 0, *self.grid.shape)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import contourpy
@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from geo_core.arrays import Bools, Floats, Ints, Shapes
-from geo_core.geometry.grid import LazyTiles, Raster
+from geo_core.geometry.grid import Raster
 
 BLOCK = 1024  # cells along the side of what is contoured at once
 STEEP_RATIO, HALVINGS = 1.3, 4
@@ -94,10 +94,9 @@ class Block:
 
 
 def blocks_of(risk: Raster) -> list[Block]:
-    # Neighbouring blocks share tiles, which may have to be unpacked from disk.
+    # Neighbouring blocks share tiles.
     two_rows = 2 * risk.grid.columns // risk.tile_size + 4
-    recent = lru_cache(min(two_rows, 64))(risk.tiles.__getitem__)
-    risk = replace(risk, tiles=LazyTiles(risk.tiles, recent))
+    risk = risk.keeping(min(two_rows, 64))
     return [Block(risk, row, column) for (row, column), _ in risk.grid.tiles(BLOCK)]
 
 

@@ -11,10 +11,10 @@ from rasterio.warp import reproject
 
 from geo_core.arrays import Floats
 from geo_core.errors import InputError, Problem
-from geo_core.geometry.grid import Bounds, Grid, Raster
+from geo_core.geometry.grid import Bounds, Grid, LazyTiles, Raster
 from layers.export.about import origin_items
 from layers.export.delivery import Delivery
-from layers.geotiff import BLOCK, Key, LazyTiles, transform_of
+from layers.geotiff import BLOCK, Key, transform_of
 from layers.rasters import write_styled_raster
 from layers.result_files import RASTERS
 from layers.styles.legend import raster_legend
@@ -35,7 +35,7 @@ def geotiffs(delivery: Delivery) -> None:
         for name in delivery.rasters:
             method = Resampling.nearest if name == "individual_risk" else Resampling.sum
             warp = _Warp(result.rasters[name], pyproj.CRS(result.crs), target, method)
-            moved[name] = Raster(warp.grid, BLOCK, LazyTiles(warp.keys, warp.tile))
+            moved[name] = Raster(warp.grid, BLOCK, LazyTiles(dict.fromkeys(warp.keys), warp.tile))
         result = replace(result, rasters=moved, crs=target)
     for number, name in enumerate(delivery.rasters):
 

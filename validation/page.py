@@ -96,7 +96,7 @@ def _field_trials() -> dict[str, str]:
     ]
     rounds = {
         name: arcs_of(each for each in every if each.round == key)
-        for name, key in (("First", ""), ("Second", "second"), ("Third, blind", "third"))
+        for name, key in (("First", ""), ("Second", "second"), ("Third", "third"))
     }
     others = {
         "LNG, this model": arcs_of(lng),

@@ -18,7 +18,7 @@ def test_worked_example(example):
     assert example.found.ours == close(example.found.reference, example.tolerance)
 
 
-@pytest.mark.parametrize(("which", "share"), [("", 3 / 4), ("third", 2 / 3)])
+@pytest.mark.parametrize(("which", "share"), [("", 3 / 4), ("third", 3 / 4)])
 def test_most_arcs_of_a_round_are_within_a_factor_of_two(which, share):
     """Floors under what the model reaches. The aim of four in five is not met."""
     arcs = trials.arcs_of(trial for trial in trials.trials() if trial.round == which)
@@ -49,10 +49,10 @@ def test_under_a_tenth_of_the_tracers_arcs_are_too_low_and_only_doubtful_ones_by
     assert far_too_low <= {"Prairie Grass 13", "Prairie Grass 44"}
 
 
-def test_the_blind_round_keeps_every_arc_and_takes_its_classes_by_rule():
-    blind = [trial for trial in trials.trials() if trial.round == "third"]
-    assert len({trial.name for trial in blind}) == 53
-    for trial in blind:
+def test_the_third_round_keeps_every_arc_and_takes_its_classes_by_rule():
+    third = [trial for trial in trials.trials() if trial.round == "third"]
+    assert len({trial.name for trial in third}) == 53
+    for trial in third:
         weather = trial.case.atmosphere
         off = {
             name: abs(a + b * math.log10(weather.roughness_m) - 1 / weather.obukhov_m)

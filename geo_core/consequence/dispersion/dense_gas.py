@@ -43,10 +43,7 @@ from geo_core.base.arrays import Floats
 from geo_core.consequence.air import AIR_KG_MOL
 from geo_core.consequence.constants import GRAVITY_M_S2, VON_KARMAN
 from geo_core.consequence.dispersion.cloud import Cloud, extent
-from geo_core.consequence.dispersion.gaussian import (
-    Spread,
-    crosswind_spread,
-)
+from geo_core.consequence.dispersion.gaussian import Spread
 from geo_core.consequence.dispersion.mixing import DILUTIONS, LOG_STEP, mixing_line
 from geo_core.consequence.dispersion.model import DenseGasModel
 from geo_core.consequence.dispersion.surface_layer import (
@@ -119,18 +116,9 @@ class _Batch:
         self.inverse_obukhov = np.array([each.inverse_obukhov_per_m for each in weather])
         self.air_kg_m3 = np.array([each.air.density_kg_m3 for each in weather])
         self.air_k = np.array([each.air.temperature_k for each in weather])
-        lids = dict(zip("ABCDEF", model.mixing_height_m, strict=True))
-        self.lid_m = np.array([lids[each.stability] for each in weather])
+        self.lid_m = np.array([model.lid_m(each) for each in weather])
 
-        spreads = [
-            crosswind_spread(
-                model.crosswind_curves,
-                case.atmosphere,
-                max(case.average_s, model.shortest_average_s),
-                model.roughness_power,
-            )
-            for case in cases
-        ]
+        spreads = [model.crosswind_spread(case.atmosphere, case.average_s) for case in cases]
         self.crosswind = Spread(*np.array(spreads, dtype=float).T)
         self.passive_peak = np.array([model.peak_factor(case.average_s) for case in cases])
 

@@ -1,21 +1,22 @@
-"""The spread of a passive plume by Pasquill class: Briggs's curves (1973) and TNO's power laws.
+"""The spread of a passive plume: from the air's turbulence, or by Pasquill class.
 
-All three have the form σ = a x^p (1 + k x)^q, for means over ten minutes, from 100 m to 10 km.
+Gryning's form, Briggs's curves (1973) and TNO's power laws are all σ = a x^p (1 + (k x)^r)^q, for
+means over ten minutes. The curves are for 100 m to 10 km.
 """
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from geo_core.base.arrays import Floats
-from geo_core.consequence.dispersion.surface_layer import VALID_ROUGHNESS_M, Atmosphere
+from geo_core.consequence.constants import VON_KARMAN
+from geo_core.consequence.dispersion.surface_layer import Atmosphere
 
-Curves = Literal["rural", "urban", "tno"]
+Curves = Literal["turbulence", "rural", "urban", "tno"]
 VALID_TO_M = 10_000.0
 CURVES_AVERAGE_S = 600.0
 AVERAGING_POWER = 0.2
-CURVES_ROUGHNESS_M: dict[Curves, float] = {"rural": 0.03, "urban": 1.0, "tno": 0.1}
-CONVECTIVE_CLASSES = ("A", "B")
 
 
 class Spread(NamedTuple):
@@ -23,13 +24,15 @@ class Spread(NamedTuple):
     p: Floats | float = 1.0
     k: Floats | float = 0.0
     q: Floats | float = 0.0
+    r: Floats | float = 1.0
 
     def sigma_m(self, downwind_m: Floats) -> Floats:
-        return self.a * downwind_m**self.p * (1 + self.k * downwind_m) ** self.q
+        return self.a * downwind_m**self.p * (1 + (self.k * downwind_m) ** self.r) ** self.q
 
     def growth_per_m(self, downwind_m: Floats) -> Floats:
         """d ln σ / dx."""
-        return self.p / downwind_m + self.q * self.k / (1 + self.k * downwind_m)
+        bend = (self.k * downwind_m) ** self.r
+        return (self.p + self.q * self.r * bend / (1 + bend)) / downwind_m
 
 
 # Crosswind and vertical spread.
@@ -61,20 +64,17 @@ SPREADS: dict[Curves, dict[str, tuple[Spread, Spread]]] = {
 }
 
 
-def crosswind_spread(
-    curves: Curves, weather: Atmosphere, average_s: float, roughness_power: float
+def turbulent_spread(
+    weather: Atmosphere, lid_m: float, shear: float, convection: float, memory_s: float
 ) -> Spread:
-    """σy (t / 600 s)^0.2 (z0 / the curves' z0)^0.2, as in CALINE3 (Benson, 1979).
+    """σy = σv t / (1 + √(t / 2 T)), with σv² = shear u*² + convection w*² (Gryning and others).
 
-    Smooth ground narrows a plume, unless convection drives the eddies. Rough ground is not let
-    widen it: that would shorten the footprints, and no trial here bears it out.
+    The time t is at the wind of 10 m, and w* is the speed of the eddies that rise to the lid.
     """
-    spread = SPREADS[curves][weather.stability][0]
-    factor = (average_s / CURVES_AVERAGE_S) ** AVERAGING_POWER
-    if weather.stability not in CONVECTIVE_CLASSES:
-        smoother = max(weather.roughness_m, VALID_ROUGHNESS_M[0]) / CURVES_ROUGHNESS_M[curves]
-        factor *= min(smoother, 1) ** roughness_power
-    return spread._replace(a=spread.a * factor)
+    friction_m_s, wind_m_s = weather.friction_m_s, weather.standard_wind_m_s
+    rising = max(-lid_m * weather.inverse_obukhov_per_m / VON_KARMAN, 0) ** (2 / 3)  # (w* / u*)²
+    sideways_m_s = friction_m_s * math.sqrt(shear + convection * rising)
+    return Spread(sideways_m_s / wind_m_s, 1, 1 / (2 * memory_s * wind_m_s), -1, 0.5)
 
 
 def plume_kg_m3(

@@ -1,8 +1,7 @@
 """Wind and turbulence near the ground, by Monin-Obukhov similarity.
 
 The Obukhov length follows Golder's chart (1972) in straight-line fits, valid for roughness lengths
-up to 0.5 m. The profile functions are Dyer's (1974), and van Ulden and Holtslag's (1985) for stable
-wind.
+up to 0.5 m. The wind's profile is Dyer's (1974), and van Ulden and Holtslag's (1985) in stable air.
 """
 
 import math
@@ -27,6 +26,7 @@ GOLDER = {
 GOLDER_ROUGHEST_M = 0.5
 # The heat that the strongest sun drives from the ground into the air, in Smith's scheme (1979).
 MOST_HEAT_W_M2 = 250.0
+STANDARD_HEIGHT_M = 10.0
 VALID_WIND_M_S = (1.0, 20.0)
 VALID_ROUGHNESS_M = (0.0001, 1.0)
 
@@ -37,7 +37,7 @@ class Atmosphere:
     wind_m_s: float
     roughness_m: float
     air: Air
-    wind_height_m: float = 10.0
+    wind_height_m: float = STANDARD_HEIGHT_M
     obukhov_m: float | None = None  # where it was measured
 
     @cached_property
@@ -62,6 +62,11 @@ class Atmosphere:
         shape = wind_profile(self.wind_height_m, self.roughness_m, self.inverse_obukhov_per_m)
         return self.wind_m_s / float(shape)
 
+    @property
+    def standard_wind_m_s(self) -> float:
+        shape = wind_profile(STANDARD_HEIGHT_M, self.roughness_m, self.inverse_obukhov_per_m)
+        return self.friction_m_s * float(shape)
+
 
 def wind_profile(
     height_m: Floats | float, roughness_m: Floats | float, inverse_obukhov_per_m: Floats | float
@@ -76,5 +81,9 @@ def wind_profile(
 
 
 def mixing_resistance(scaled_height: Floats) -> Floats:
-    """φh(z / L): how many times slower than in neutral air a tracer mixes upwards."""
-    return (1 - 16 * np.minimum(scaled_height, 0)) ** -0.5 + 5 * np.maximum(scaled_height, 0)
+    """φh(z / L) over its neutral value: how many times slower a tracer mixes upwards.
+
+    Businger's function (1971), with which van Ulden (1978) found the heights that we use it at.
+    """
+    unstable, stable = np.minimum(scaled_height, 0), np.maximum(scaled_height, 0)
+    return (1 - 9 * unstable) ** -0.5 + 4.7 / 0.74 * stable

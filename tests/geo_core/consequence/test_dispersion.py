@@ -48,6 +48,36 @@ def test_spreads(curves, stability, expected):
         assert spread.growth_per_m(1000.0) == close(slope, 1e-5)
 
 
+def test_a_plumes_width_follows_the_turbulence():
+    # By hand, at 1 km in 5 m/s: t = 200 s, u* = 2 / ln(1002.7), and σy = √2 u* t / (1 + √0.5).
+    neutral = Atmosphere("D", 5, 0.01, AIR)
+    spread = DISPERSION.crosswind_spread(neutral, 600)
+    assert spread.sigma_m(1000.0) == close(47.95, 0.001)
+    slope = math.log(spread.sigma_m(1000.5) / spread.sigma_m(999.5))
+    assert spread.growth_per_m(1000.0) == close(slope, 1e-5)
+    # Under a lid at 500 m, L = -10 m makes w* = 5 u*, so that σv² = (2 + 0.35 × 25) u*².
+    sunny = replace(neutral, obukhov_m=-10)
+    expected = math.sqrt(10.75) * sunny.friction_m_s * 200 / (1 + math.sqrt(0.5))
+    assert DISPERSION.crosswind_spread(sunny, 600).sigma_m(1000.0) == close(expected, 1e-6)
+
+
+def test_a_plumes_width_does_not_depend_on_where_the_wind_was_measured():
+    at_2_m = 5 * math.log(math.e + 200) / math.log(math.e + 1000)
+    high, low = Atmosphere("D", 5, 0.01, AIR), Atmosphere("D", at_2_m, 0.01, AIR, 2)
+    assert DISPERSION.crosswind_spread(low, 600) == close(
+        DISPERSION.crosswind_spread(high, 600), 1e-9
+    )
+
+
+@pytest.mark.parametrize(("curves", "roughness_m"), [("rural", 0.03), ("urban", 1.0)])
+def test_roughness_widens_a_neutral_plume_as_from_briggss_country_to_his_city(curves, roughness_m):
+    weather, distance_m = Atmosphere("D", 5, roughness_m, AIR), np.array([100.0, 300, 1000])
+    by_class = replace(DISPERSION, crosswind_curves=curves).crosswind_spread(weather, 600)
+    assert by_class == SPREADS[curves]["D"][0]
+    ours = DISPERSION.crosswind_spread(weather, 600).sigma_m(distance_m)
+    assert ours == close(by_class.sigma_m(distance_m), 0.3)
+
+
 def test_flashing_ammonia_cools_dry_air_as_published():
     # Gant and others (2022), for Desert Tortoise, as quoted in slabx's tests: the last droplet
     # evaporates at 204 to 206 K and about 14% by volume.

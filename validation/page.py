@@ -88,16 +88,23 @@ def _field_trials() -> dict[str, str]:
     series["**Dense gas**"] = arcs_of(dense)
     series["**Prairie Grass, a passive tracer**"] = arcs_of(t for t in every if t.is_tracer)
     series["**All**"] = arcs_of(every)
-    series["All, with the class in place of the Obukhov length, as in a study"] = arcs_of(
-        trials.trials(by_class=True)
-    )
+    in_a_study = trials.trials(without=trials.NOT_IN_A_STUDY)
+    series["All, without the measured σθ"] = arcs_of(trials.trials(without=("swing_deg",)))
+    series["**All, with only the class, as in a study**"] = arcs_of(in_a_study)
     series["All, with ours at the ground"] = [
         arc for trial in every for arc in trial.comparisons(on_ground=True)
     ]
     rounds = {
         name: arcs_of(each for each in every if each.round == key)
-        for name, key in (("First", ""), ("Second", "second"), ("Third", "third"))
+        for name, key in (
+            ("First", ""),
+            ("Second", "second"),
+            ("Third", "third"),
+            ("Fourth, blind", "fourth"),
+        )
     }
+    for name, key in (("First", ""), ("Fourth", "fourth")):
+        rounds[f"{name}, with only the class"] = arcs_of(t for t in in_a_study if t.round == key)
     others = {
         "LNG, this model": arcs_of(lng),
         "LNG, SLAB": [arc for trial in lng for arc in trial.other_model("slab")],

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -18,6 +18,8 @@ from geo_core.consequence.source.release import GasRelease
 from geo_core.study.catalogue import Fluid
 from validation.reference import DISPERSION, Comparison, fluid, table
 
+VANE_M = 2
+NOT_IN_A_STUDY = ("swing_deg", "obukhov_m")
 PER_KG_M3 = {"kg/m³": 1.0, "mg/m³": 1e6}
 GAS_G_MOL = {"freon_and_nitrogen": 57.8, "sulphur_dioxide": 64.06, "lng": 18.12, "methane": 16.04}
 # As in the origin of trials.csv.
@@ -93,10 +95,10 @@ def flashing_jet(
 
 
 @cache
-def trials(*, by_class: bool = False) -> list[Trial]:
-    """`by_class` withholds the Obukhov lengths, which a study does not have."""
+def trials(*, without: tuple[str, ...] = ()) -> list[Trial]:
+    """`without` names the columns of measured weather to withhold."""
     rows = table("trials")
-    cases = [_case(row | {"obukhov_m": ""} if by_class else row) for row in rows]
+    cases = [_case(row | dict.fromkeys(without, "")) for row in rows]
     return [
         Trial(row["trial"], row["unit"], case, cloud, float(row["sensor_m"]), row["round"])
         for row, case, cloud in zip(rows, cases, disperse(cases, DISPERSION), strict=True)
@@ -138,7 +140,11 @@ def _case(row: dict[str, str]) -> Case:
         )
     site = (number("wind_m_s"), number("roughness_m"), air, number("wind_height_m"))
     obukhov_m = number("obukhov_m") if row["obukhov_m"] else None
-    return Case(release, Atmosphere(row["stability"], *site, obukhov_m), number("average_s"))
+    weather = Atmosphere(row["stability"], *site, obukhov_m)
+    if row["swing_deg"]:
+        crosswind_m_s = math.radians(number("swing_deg")) * weather.wind_at_m_s(VANE_M)
+        weather = replace(weather, crosswind_m_s=crosswind_m_s)
+    return Case(release, weather, number("average_s"))
 
 
 def widths() -> list[Comparison]:

@@ -18,21 +18,24 @@ def test_worked_example(example):
     assert example.found.ours == close(example.found.reference, example.tolerance)
 
 
-@pytest.mark.parametrize(("which", "share"), [("", 3 / 4), ("third", 3 / 4)])
-def test_most_arcs_of_a_round_are_within_a_factor_of_two(which, share):
-    """Floors under what the model reaches. The aim of four in five is not met."""
-    arcs = trials.arcs_of(trial for trial in trials.trials() if trial.round == which)
-    assert sum(arc.within(2) for arc in arcs) >= share * len(arcs)
+@pytest.mark.parametrize("rounds", [{""}, {"third"}, {"fourth"}, {"", "second", "third", "fourth"}])
+def test_four_in_five_arcs_are_within_a_factor_of_two(rounds):
+    arcs = trials.arcs_of(trial for trial in trials.trials() if trial.round in rounds)
+    assert sum(arc.within(2) for arc in arcs) >= 4 / 5 * len(arcs) > 0
+    assert 0.8 <= geometric_mean(arc.ratio for arc in arcs) <= 1.3
+
+
+def test_with_only_the_class_two_in_three_are_met_and_few_are_too_low():
+    """A floor under what the model reaches, and no aim."""
+    arcs = trials.arcs_of(trials.trials(without=trials.NOT_IN_A_STUDY))
+    assert sum(arc.within(2) for arc in arcs) >= 2 / 3 * len(arcs)
+    assert sum(arc.ratio < 0.5 for arc in arcs) < 0.1 * len(arcs)
 
 
 def test_the_second_round_errs_only_on_the_safe_side():
     arcs = trials.arcs_of(trial for trial in trials.trials() if trial.round == "second")
     assert [arc for arc in arcs if arc.ratio < 0.5] == []
     assert sum(arc.within(2) for arc in arcs) > len(arcs) / 2
-
-
-def test_all_arcs_together_are_unbiased():
-    assert 0.8 <= geometric_mean(arc.ratio for arc in trials.arcs_of(trials.trials())) <= 1.3
 
 
 def test_dense_gas_is_unbiased_by_itself_and_never_four_times_too_low():

@@ -127,10 +127,3 @@ def profile(offset_m: Floats, half_m: Floats | float, sigma_m: Floats) -> Floats
     scale_m, offset_m = math.sqrt(2) * sigma_m, np.abs(offset_m)
     blurred = erfc((offset_m - half_m) / scale_m) - erfc((offset_m + half_m) / scale_m)
     return blurred / (2 * erf(half_m / scale_m))
-
-
-def extent(half_m: Floats, sigma_m: Floats) -> tuple[Floats, Floats]:
-    """The integral of `profile`, and d ln(integral) / d ln σ: 0 for a core, 1 for a Gaussian."""
-    ratio = half_m / (math.sqrt(2) * sigma_m)
-    middle = erf(ratio)
-    return 2 * half_m / middle, 2 / math.sqrt(math.pi) * ratio * np.exp(-(ratio**2)) / middle

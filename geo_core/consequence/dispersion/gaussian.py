@@ -5,11 +5,12 @@ means over ten minutes. The curves are for 100 m to 10 km.
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from geo_core.base.arrays import Floats
+from geo_core.base.compiled import compilable
 from geo_core.consequence.constants import VON_KARMAN
 from geo_core.consequence.dispersion.surface_layer import Atmosphere
 
@@ -20,19 +21,22 @@ AVERAGING_POWER = 0.2
 
 
 class Spread(NamedTuple):
-    a: Floats | float
-    p: Floats | float = 1.0
-    k: Floats | float = 0.0
-    q: Floats | float = 0.0
-    r: Floats | float = 1.0
+    a: float
+    p: float = 1.0
+    k: float = 0.0
+    q: float = 0.0
+    r: float = 1.0
 
     def sigma_m(self, downwind_m: Floats) -> Floats:
-        return self.a * downwind_m**self.p * (1 + (self.k * downwind_m) ** self.r) ** self.q
+        return spread_at(self, downwind_m)[0]
 
-    def growth_per_m(self, downwind_m: Floats) -> Floats:
-        """d ln σ / dx."""
-        bend = (self.k * downwind_m) ** self.r
-        return (self.p + self.q * self.r * bend / (1 + bend)) / downwind_m
+
+@compilable
+def spread_at(spread: Spread, downwind_m: Any) -> tuple[Any, Any]:
+    """σ, and d ln σ / dx."""
+    a, p, k, q, r = spread
+    bend = (k * downwind_m) ** r
+    return a * downwind_m**p * (1 + bend) ** q, (p + q * r * bend / (1 + bend)) / downwind_m
 
 
 # Crosswind and vertical spread.
@@ -69,11 +73,12 @@ def turbulent_spread(
 ) -> Spread:
     """σy = σv t / (1 + √(t / 2 T)), with σv² = shear u*² + convection w*² (Gryning and others).
 
-    The time t is at the wind of 10 m, and w* is the speed of the eddies that rise to the lid.
+    The time t is at the wind of 10 m, and w* is the speed of the eddies that rise to the lid. A
+    measured σv goes first.
     """
-    friction_m_s, wind_m_s = weather.friction_m_s, weather.standard_wind_m_s
+    friction_m_s, wind_m_s = weather.friction_m_s, weather.wind_at_m_s()
     rising = max(-lid_m * weather.inverse_obukhov_per_m / VON_KARMAN, 0) ** (2 / 3)  # (w* / u*)²
-    sideways_m_s = friction_m_s * math.sqrt(shear + convection * rising)
+    sideways_m_s = weather.crosswind_m_s or friction_m_s * math.sqrt(shear + convection * rising)
     return Spread(sideways_m_s / wind_m_s, 1, 1 / (2 * memory_s * wind_m_s), -1, 0.5)
 
 

@@ -8,9 +8,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
-from geo_core.base.arrays import Floats
+from geo_core.base.compiled import compilable
 from geo_core.consequence.air import AIR_HEAT_J_KG_K, Air
 from geo_core.consequence.constants import GRAVITY_M_S2, VON_KARMAN
 
@@ -39,6 +37,7 @@ class Atmosphere:
     air: Air
     wind_height_m: float = STANDARD_HEIGHT_M
     obukhov_m: float | None = None  # where it was measured
+    crosswind_m_s: float | None = None  # σv over ten minutes, likewise
 
     @cached_property
     def inverse_obukhov_per_m(self) -> float:
@@ -53,37 +52,38 @@ class Atmosphere:
         air_j_m3 = self.air.density_kg_m3 * AIR_HEAT_J_KG_K * self.air.temperature_k
         buoyancy_m2_s3 = GRAVITY_M_S2 * MOST_HEAT_W_M2 / air_j_m3
         for _ in range(6 if charted < 0 else 0):  # u* depends on L, but weakly
-            shape = float(wind_profile(self.wind_height_m, self.roughness_m, inverse))
+            shape = wind_profile(self.wind_height_m, self.roughness_m, inverse)
             inverse = max(charted, -VON_KARMAN * buoyancy_m2_s3 * (shape / self.wind_m_s) ** 3)
         return inverse
 
     @property
     def friction_m_s(self) -> float:
         shape = wind_profile(self.wind_height_m, self.roughness_m, self.inverse_obukhov_per_m)
-        return self.wind_m_s / float(shape)
+        return self.wind_m_s / shape
 
-    @property
-    def standard_wind_m_s(self) -> float:
-        shape = wind_profile(STANDARD_HEIGHT_M, self.roughness_m, self.inverse_obukhov_per_m)
-        return self.friction_m_s * float(shape)
+    def wind_at_m_s(self, height_m: float = STANDARD_HEIGHT_M) -> float:
+        return self.friction_m_s * wind_profile(
+            height_m, self.roughness_m, self.inverse_obukhov_per_m
+        )
 
 
-def wind_profile(
-    height_m: Floats | float, roughness_m: Floats | float, inverse_obukhov_per_m: Floats | float
-) -> Floats:
+@compilable
+def wind_profile(height_m: float, roughness_m: float, inverse_obukhov_per_m: float) -> float:
     """u / u* = (ln(z / z0) - ψ(z / L)) / κ, levelling off at 1 / κ among the obstacles."""
     scaled = height_m * inverse_obukhov_per_m
-    stable = -17 * (1 - np.exp(-0.29 * np.maximum(scaled, 0)))
-    unstable = (1 - 16 * np.minimum(scaled, 0)) ** 0.25 - 1
-    # The unstable form is a short approximation that holds down to z/L = -2.
-    correction = stable + np.minimum(unstable, 1.4)
-    return np.maximum(np.log(np.e + height_m / roughness_m) - correction, 1.0) / VON_KARMAN
+    if scaled > 0:
+        correction = -17 * (1 - math.exp(-0.29 * scaled))
+    else:  # a short approximation that holds down to z/L = -2
+        correction = min((1 - 16 * scaled) ** 0.25 - 1, 1.4)
+    return max(math.log(math.e + height_m / roughness_m) - correction, 1.0) / VON_KARMAN
 
 
-def mixing_resistance(scaled_height: Floats) -> Floats:
+@compilable
+def mixing_resistance(scaled_height: float) -> float:
     """φh(z / L) over its neutral value: how many times slower a tracer mixes upwards.
 
     Businger's function (1971), with which van Ulden (1978) found the heights that we use it at.
     """
-    unstable, stable = np.minimum(scaled_height, 0), np.maximum(scaled_height, 0)
-    return (1 - 9 * unstable) ** -0.5 + 4.7 / 0.74 * stable
+    if scaled_height > 0:
+        return 1 + 4.7 / 0.74 * scaled_height
+    return 1 / math.sqrt(1 - 9 * scaled_height)

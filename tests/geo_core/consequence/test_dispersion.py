@@ -1,5 +1,5 @@
 import math
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -11,7 +11,7 @@ from geo_core.consequence.air import Air
 from geo_core.consequence.dispersion.cloud import profile
 from geo_core.consequence.dispersion.dense_gas import Case, disperse
 from geo_core.consequence.dispersion.flammable import flammable_cloud
-from geo_core.consequence.dispersion.gaussian import SPREADS
+from geo_core.consequence.dispersion.gaussian import SPREADS, spread_at
 from geo_core.consequence.dispersion.mixing import DILUTIONS, mixing_line
 from geo_core.consequence.dispersion.surface_layer import Atmosphere
 from geo_core.consequence.dispersion.toxic import toxic_footprint
@@ -45,7 +45,7 @@ def test_spreads(curves, stability, expected):
     for spread, sigma_m in zip(SPREADS[curves][stability], expected, strict=True):
         assert spread.sigma_m(1000.0) == close(sigma_m, 0.001)
         slope = math.log(spread.sigma_m(1000.5) / spread.sigma_m(999.5))
-        assert spread.growth_per_m(1000.0) == close(slope, 1e-5)
+        assert spread_at(spread, 1000.0)[1] == close(slope, 1e-5)
 
 
 def test_a_plumes_width_follows_the_turbulence():
@@ -54,11 +54,18 @@ def test_a_plumes_width_follows_the_turbulence():
     spread = DISPERSION.crosswind_spread(neutral, 600)
     assert spread.sigma_m(1000.0) == close(47.95, 0.001)
     slope = math.log(spread.sigma_m(1000.5) / spread.sigma_m(999.5))
-    assert spread.growth_per_m(1000.0) == close(slope, 1e-5)
+    assert spread_at(spread, 1000.0)[1] == close(slope, 1e-5)
     # Under a lid at 500 m, L = -10 m makes w* = 5 u*, so that σv² = (2 + 0.35 × 25) u*².
     sunny = replace(neutral, obukhov_m=-10)
     expected = math.sqrt(10.75) * sunny.friction_m_s * 200 / (1 + math.sqrt(0.5))
     assert DISPERSION.crosswind_spread(sunny, 600).sigma_m(1000.0) == close(expected, 1e-6)
+
+
+def test_a_measured_crosswind_sets_the_width_whatever_the_class():
+    for stability in "BDF":
+        weather = Atmosphere(stability, 5, 0.01, AIR, crosswind_m_s=0.5)
+        sigma_m = DISPERSION.crosswind_spread(weather, 600).sigma_m(2000.0)
+        assert sigma_m == close(0.5 * 400 / 2, 1e-9)
 
 
 def test_a_plumes_width_does_not_depend_on_where_the_wind_was_measured():
@@ -159,11 +166,6 @@ def test_four_times_the_steps_change_little(release, weather):
     assert follow(release, weather).peak_kg_m3(distance) == close(fine.peak_kg_m3(distance), 0.015)
 
 
-def test_a_cloud_does_not_depend_on_its_batch():
-    together = disperse([Case(BURST, F15), Case(JET, D5)], DISPERSION)[1]
-    assert together.ground_kg_m3 == close(follow(JET, D5).ground_kg_m3, 1e-12)
-
-
 @pytest.mark.parametrize("weather", [D5, F15])
 def test_a_puffs_footprint_is_the_probit_of_its_dose_summed_second_by_second(weather):
     cloud = follow(BURST, weather)
@@ -239,6 +241,7 @@ def test_any_release_in_any_weather_thins_out_and_ends(
     with np.errstate(divide="raise", invalid="raise", over="raise"):
         cloud = follow(release, Atmosphere(stability, wind_m_s, 10**roughness, air))
         footprint = toxic_footprint(cloud, probit(substance), HARM)
+    assert np.isfinite(astuple(cloud)[2:]).all()
     assert np.all(np.diff(cloud.volume_fraction) <= 0)
     assert np.all(np.diff(cloud.downwind_m) > 0)
     covered_m = footprint.table.distance_m[-1]

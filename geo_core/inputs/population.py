@@ -1,5 +1,6 @@
 """Reads people from points, polygons or a raster."""
 
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -96,20 +97,29 @@ def people_from(
 ) -> People:
     """The table's people, indoors and outdoors. Rows keep their order, but for multi-points."""
     _warn_of_density(table, day, night, context, None)
-    return _people(table, day, night, section, context, key)
+    return _people(table, day, night, section, context, key, gaps_are_usual=True)
 
 
 def _people(
-    table: FeatureTable, day: Floats, night: Floats, section: Population, context: Context, key: str
+    table: FeatureTable,
+    day: Floats,
+    night: Floats,
+    section: Population,
+    context: Context,
+    key: str,
+    gaps_are_usual: bool = False,
 ) -> People:
     shares = []
     with Problems() as problems:
         for name in ("indoor_day", "indoor_night"):
             with problems.gathered():
-                attribute = getattr(section, name)
-                share = numbers(table, name, attribute, context, key=key, default=np.nan, maximum=1)
-                if np.isnan(share).any():
-                    share[np.isnan(share)] = context.parameters[f"people.{name}"]
+                read = partial(numbers, table, name, getattr(section, name), context, key=key)
+                if np.isnan(share := read(default=np.nan, maximum=1)).any():
+                    usual = context.parameters[f"people.{name}"]
+                    # Read again with the default, so that empty cells are told of.
+                    share = (
+                        np.nan_to_num(share, nan=usual) if gaps_are_usual else read(default=usual)
+                    )
                 shares.append(share)
     shapes = table.frame.geometry.to_numpy()
     people = People.of(shapes, day, night, *shares)

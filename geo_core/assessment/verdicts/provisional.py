@@ -20,7 +20,6 @@ from geo_core.risk.societal.crowds import WITH_PLAN, Crowd
 AMBIGUOUS = ("ambiguous.", "goods.undivided_gases")
 NOTABLE_SHARE = 0.1
 PARALLEL_TRAFFIC = "ambiguous.parallel_traffic"
-LEAST_TRACK_SHARE = 0.1  # of a corridor's traffic, where it is shared in a station fan
 # The study keys that settle each default. They are a field, since a committee reads the text.
 KEYS = {
     "trains": ["wagons_per_train", "axles_per_wagon"],
@@ -207,7 +206,7 @@ def _parallel_traffic(warning: Message, findings: Findings) -> Iterator[Message]
     """The other reading shares the traffic out, so it can only lower the risk."""
     route = warning.fields["route"]
     own = _of_route(route, findings)
-    shares = (1 / 2, LEAST_TRACK_SHARE)
+    shares = (1 / 2, findings.context.parameters["provisional.least_track_share"])
     verdicts = {findings.verdict_scaled(np.where(own, share, 1.0)) for share in shares}
     if verdicts != {findings.verdict}:
         doubt = Message(

@@ -40,7 +40,7 @@ def write_raster(path, values, crs="EPSG:3006", cell=100, **options):
     return path.name
 
 
-def test_points_areas_and_indoor_shares(write, people):
+def test_points_areas_and_indoor_shares(write, people, context):
     shapes = [
         shapely.Point(X, Y),
         shapely.box(X, Y, X + 1000, Y + 1000),
@@ -49,6 +49,9 @@ def test_points_areas_and_indoor_shares(write, people):
     write("a.gpkg", shapes, day=[100, 200, 10], night=[100, 0, 30], indoor_day=[None, 0.5, 1])
     expected = [[7, 93, 1, 99], [100, 100, 0, 0], [0, 5, 0.15, 14.85], [0, 5, 0.15, 14.85]]
     assert people("a.gpkg").counts == close(np.array(expected), 1e-12)
+    assert context.warnings == [
+        "a.gpkg: indoor_day is empty in 1 row (row 1), so the default, 0.93, is used."
+    ]
 
 
 def test_near_drops_only_what_lies_wholly_outside(write, people, context):

@@ -22,7 +22,7 @@ from ..study.document import Document
 from ..study.keys import SELECTED, Key
 from ..study.layer_files import open_layer
 from .drawn import STANDS_FOR, drawn_layer
-from .plan import PLAN, PlanEditor, as_geojson
+from .plan import PLAN, PlanEditor, alternative_plans, as_geojson
 
 Shift = Sequence[float]
 Move = tuple[QgsGeometry, Shift]  # an area's outline before it moved, and how far it went
@@ -130,13 +130,8 @@ def _moved(
 
 def _layouts_that_borrow(document: Document) -> list[Key]:
     """Alternatives with areas of their own, but the plan's buildings: theirs must stay."""
-    count = len(document.entries(("alternatives",)))
-    keys = [("alternatives", index, *PLAN) for index in range(count)]
-    return [
-        key
-        for key in keys
-        if PlanEditor(document, key).has_own_areas and not document.get((*key, "buildings"))
-    ]
+    own = (each.key for each in alternative_plans(document) if each.has_own_areas)
+    return [key for key in own if not document.get((*key, "buildings"))]
 
 
 def _copy(

@@ -12,7 +12,7 @@ from ..study.document import Document
 from ..study.keys import Key
 from ..study.renaming import places, rename_in
 from .buildings import carry_buildings, shift_between
-from .plan import PLAN, PlanEditor
+from .plan import PLAN, PlanEditor, alternative_plans
 
 Areas = dict[int, tuple[Any, QgsGeometry]]  # names and outlines, by the feature's id
 
@@ -28,9 +28,7 @@ class Follower(QObject):
         document.edit_ended.connect(self._ended)
 
     def _layouts(self) -> list[PlanEditor]:
-        count = len(self._document.entries(("alternatives",)))
-        keys = [PLAN, *(("alternatives", index, *PLAN) for index in range(count))]
-        return [PlanEditor(self._document, key) for key in keys]
+        return [PlanEditor(self._document), *alternative_plans(self._document)]
 
     def _started(self, layer: QgsVectorLayer) -> None:
         self._before.update({e.key: _areas(e) for e in self._layouts() if e.layer is layer})

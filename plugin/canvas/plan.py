@@ -193,6 +193,11 @@ class PlanEditor:
         return layer
 
 
+def alternative_plans(document: Document) -> list[PlanEditor]:
+    count = len(document.entries(("alternatives",)))
+    return [PlanEditor(document, ("alternatives", index, *PLAN)) for index in range(count)]
+
+
 def as_geojson(features: list[QgsFeature], shapes: dict[int, QgsGeometry]) -> dict[str, Any]:
     """`shapes`, by the features' ids, go before their own."""
     listed = []

@@ -11,8 +11,9 @@ from geo_core.base.text import decode, recognise_encoding
 from geo_core.inputs.files import sidecar
 
 
-def check_shapefile(path: Path) -> None:
-    """GDAL reads the features past a cut as having no geometry, and trusts the index's count."""
+def check_shapefile(path: Path) -> int:
+    """Counts its features. GDAL reads those past a cut as having no geometry, and trusts the
+    index's count."""
     parts = {}
     for needed in (".shx", ".dbf"):
         if not (part := sidecar(path, needed)):
@@ -39,6 +40,7 @@ def check_shapefile(path: Path) -> None:
                 rows=rows,
             )
         )
+    return shapes
 
 
 def _head(path: Path) -> bytes:

@@ -154,6 +154,7 @@ class GroundModel:
             phase = [round(cells % 1, 3) % 1 for cells in (inverse.c, inverse.f)]
             aligned[id(tile.crs), t.a, t.b, t.d, t.e, *phase].append(tile)
         self._mosaics = sorted(map(Mosaic, aligned.values()), key=_cell_m)  # the finest goes first
+        self._foreign = [mosaic for mosaic in self._mosaics if mosaic.crs != self._crs]
 
     @property
     def used(self) -> list[Tile]:
@@ -171,7 +172,7 @@ class GroundModel:
         for number, mosaic in enumerate(self._mosaics):
             rows = np.flatnonzero(np.isnan(found)) if number else slice(None)
             asked = flat[rows]
-            if mosaic.crs != self._crs:
+            if mosaic in self._foreign:
                 with blamed_on(self.name, KEY):
                     transformer = systems.transformer(self._crs, mosaic.crs)
                     asked = np.column_stack(transformer.transform(*asked.T))

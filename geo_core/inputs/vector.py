@@ -23,7 +23,7 @@ from geo_core.inputs.feature_table import FeatureTable, distinct_names, free_nam
 from geo_core.inputs.files import record_reading, refuse_count, sidecar
 from geo_core.inputs.shapefiles import check_shapefile, recoded
 from geo_core.inputs.staging import staged
-from geo_core.inputs.window import Window
+from geo_core.inputs.window import Window, is_large
 from geo_core.study.base import OptionalFeatures
 from geo_core.study.context import Context
 
@@ -49,8 +49,7 @@ def read_vector(
 ) -> tuple[FeatureTable, str | None]:
     """A layer's features, and their CRS as the file states it."""
     file, suffix = str(source.path), path.suffix.lower()
-    if suffix == ".shp":
-        check_shapefile(path)
+    count = check_shapefile(path) if suffix == ".shp" else None
     with staged(path, file, geometry, context) as data, _gdal_errors(data):
         if suffix in osm.SUFFIXES:
             named = source.layer and choose_layer(_layers(data), source.layer, geometry)
@@ -58,7 +57,12 @@ def read_vector(
             return table_of(frame, file, source.decimal), "EPSG:4326"
         layer = choose_layer(_layers(data), source.layer, geometry)
         encoding = _BYTE_FOR_BYTE if suffix in (".shp", ".dbf") else None
-        info = pyogrio.read_info(data, layer=layer, encoding=encoding)
+        # GDAL takes as long to name a .prj's system as to read a small layer, so it is asked once.
+        info: dict[str, Any] = (
+            {"layer_name": layer, "features": count, "driver": "ESRI Shapefile"}
+            if count is not None and not is_large(count)
+            else pyogrio.read_info(data, layer=layer, encoding=encoding)
+        )
         part = _part(data, info, window, source, context)
         try:
             meta, ids, wkb, columns = _read(data, part, info["features"], encoding)
@@ -172,13 +176,24 @@ def _restore(
     with pyogrio.raw.open_arrow(
         data, columns=[], return_fids=True, use_pyarrow=False, **selection
     ) as (_, stream):
-        for row in nanoarrow.ArrayStream(stream).iter_tuples():
+        batches = nanoarrow.ArrayStream(stream)
+        telling = (batch for batch in batches if keep_m or _may_have_arcs(batch))
+        for row in (row for batch in telling for row in batch.iter_tuples()):
             if (stored := row[-1]) and arcs.may_have_arcs(stored):
                 better[row[0]] = arcs.straightened(stored, most_off)
             elif stored and keep_m and _STRAIGHT_LINE_M.match(stored):
                 better[row[0]] = stored
     for position in np.flatnonzero(np.isin(ids, list(better))):
         wkb[position] = better[ids[position]]
+
+
+def _may_have_arcs(batch: Any) -> bool:
+    """Told from each kind of geometry in an Arrow batch, which is quicker than from each row."""
+    shapes = batch.child(batch.n_children - 1)
+    starts = np.asarray(shapes.buffer(1))[shapes.offset :]
+    data = np.frombuffer(shapes.buffer(2), np.uint8)
+    heads = data[starts[:-1][np.diff(starts) >= 5, None] + np.arange(5)]
+    return any(map(arcs.may_have_arcs, set(heads.view("V5").ravel().tolist())))
 
 
 def _in_degrees(crs: str | None) -> bool:

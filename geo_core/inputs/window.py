@@ -37,7 +37,7 @@ class Window:
     ) -> Bounds | None:
         """The box to read, in the layer's own coordinates; None to read it all."""
         self.in_part = self.at_site = False
-        large = path.suffix.lower() in INDEXED_SUFFIXES and info["features"] > LARGE_LAYER
+        large = path.suffix.lower() in INDEXED_SUFFIXES and is_large(info["features"])
         if not (large and info["geometry_type"] and (stated := stated_crs or info["crs"])):
             return None
         crs, layer = systems.parse_crs(stated, context), info["layer_name"]
@@ -66,6 +66,10 @@ class Window:
             return None
         self.in_part = True
         return box
+
+
+def is_large(features: int) -> bool:
+    return features > LARGE_LAYER
 
 
 def _is_national(path: Path, info: dict[str, Any], box: Bounds | None) -> bool:

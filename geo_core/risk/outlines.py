@@ -9,6 +9,7 @@ from geo_core.base.arrays import Floats, Ints, Shapes
 from geo_core.risk.people import People
 
 MOST_VERTICES = 64
+ROUNDING = 1e-9  # of a polygon's area
 SMALLEST_M = 2  # a polygon that fits in this is not halved again
 
 
@@ -32,6 +33,22 @@ def edges(polygons: Shapes) -> tuple[Floats, Floats, Ints]:
     cross = local[first, 0] * local[first + 1, 1] - local[first, 1] * local[first + 1, 0]
     turned = ((np.bincount(ring[first], cross, len(rings)) < 0) != is_hole)[ring[first]]
     return xy[first + turned], xy[first + ~turned], owner[ring[first]]
+
+
+def share_in_box(polygons: Shapes, boxes: Floats) -> Floats:
+    """Of each polygon's area, in its own upright box. By Green's theorem, the area is the integral
+    around the outline of x dy, with both held within the box."""
+    start, end, owner = edges(polygons)
+    corner, (width, height) = boxes[owner, :2], (boxes[:, 2:] - boxes[:, :2])[owner].T
+    (x0, y0), (x1, y1) = (start - corner).T, (end - corner).T
+    first, last = np.clip(y0, 0, height), np.clip(y1, 0, height)
+    slope = np.divide(x1 - x0, y1 - y0, out=np.zeros(len(owner)), where=first != last)
+    low, high = np.sort([x0 + slope * (first - y0), x0 + slope * (last - y0)], axis=0)
+    a, b, run = np.clip(low, 0, width), np.clip(high, 0, width), high - low
+    beyond = np.maximum(high - np.maximum(low, width), 0)
+    mean = np.divide((b - a) * (a + b) / 2 + beyond * width, run, out=a.copy(), where=run > 0)
+    share = np.bincount(owner, mean * (last - first), len(polygons)) / shapely.area(polygons)
+    return np.where(share > ROUNDING, np.minimum(share, 1), 0)
 
 
 def in_small_pieces(people: People) -> People:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from geo_core.base.arrays import Bools, Floats, Ints, Shapes
+from geo_core.base.arrays import Floats, Ints, Shapes
 from geo_core.base.messages import Message, shortlist
 from geo_core.base.problems import Problems
 from geo_core.base.text import fold
@@ -19,6 +19,7 @@ from geo_core.inputs.attributes import numbers, texts
 from geo_core.inputs.feature_table import FeatureTable
 from geo_core.inputs.outlines import closed_as_areas
 from geo_core.inputs.site import read_at_site
+from geo_core.risk import outlines
 from geo_core.study.context import Context
 from geo_core.study.places import BuildingFeatures
 
@@ -41,6 +42,10 @@ class Buildings:
         return len(self.shapes)
 
     @cached_property
+    def _bounds(self) -> Floats:
+        return shapely.bounds(self.shapes)
+
+    @cached_property
     def extent(self) -> shapely.Geometry:
         return shapely.box(*shapely.total_bounds(self.shapes))
 
@@ -50,10 +55,18 @@ class Buildings:
 
     def within(self, areas: Shapes) -> tuple[Ints, Ints, Floats]:
         """Each area with each building in it, and the share of the building that is."""
-        area, building = self._tree.query(areas, "intersects")
+        area, building = self._tree.query(areas)
         shapely.prepare(areas)
-        share = np.ones(len(area))
-        cut = np.flatnonzero(~_plainly_inside(areas, area, self.shapes[building]))
+        share, box = np.ones(len(area)), shapely.bounds(areas)[area]
+        # Statistics' squares need no overlay, and most buildings are plainly inside them.
+        envelope_m2 = shapely.area(shapely.envelope(areas))
+        upright = np.isclose(shapely.area(areas), envelope_m2, 1e-9, 0)[area]
+        sticks_out = ((box - self._bounds[building]) * [1, 1, -1, -1] > 0).any(axis=1)
+        cut = np.flatnonzero(upright & sticks_out)
+        share[cut] = outlines.share_in_box(self.shapes[building[cut]], box[cut])
+        cut = np.flatnonzero(~upright)
+        share[cut] = shapely.intersects(areas[area[cut]], self.shapes[building[cut]])
+        cut = cut[share[cut] > 0]
         cut = cut[~shapely.covers(areas[area[cut]], self.shapes[building[cut]])]
         astride = self.shapes[building[cut]]
         share[cut] = shapely.area(shapely.intersection(areas[area[cut]], astride)) / shapely.area(
@@ -69,13 +82,6 @@ class Buildings:
             rows = self.uses == use
             people[rows] = np.outer(self.floor_area_m2[rows] / 100, [each["day"], each["night"]])
         return people
-
-
-def _plainly_inside(areas: Shapes, area: Ints, shapes: Shapes) -> Bools:
-    """Told from the bounds, where the area is an upright rectangle, as statistics' squares are."""
-    upright = np.isclose(shapely.area(areas), shapely.area(shapely.envelope(areas)), 1e-9, 0)
-    spare_m = (shapely.bounds(areas)[area] - shapely.bounds(shapes)) * [-1, -1, 1, 1]
-    return upright[area] & (spare_m.min(axis=1) >= 0)
 
 
 @cache

@@ -54,7 +54,8 @@ def house(
         weight = room[building] * share
         total = np.bincount(area, weight, len(statistics))
         part = weight / np.where(total > 0, total, 1)[area]
-        np.add.at(counts[:, columns], building, unhoused[area, columns] * part[:, None])
+        for column in range(columns.start, columns.stop):
+            counts[:, column] += np.bincount(building, unhoused[area, column] * part, len(counts))
         unhoused[total > 0, columns] = 0
     outside = People(beyond, statistics.counts * (1 - mapped[:, None]))
     # An area that has no room for some of its people keeps those all over it.

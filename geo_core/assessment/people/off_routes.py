@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from geo_core.assessment.planning.setbacks import edge_m
-from geo_core.base.arrays import Bools, Floats, Shapes
+from geo_core.base.arrays import Bools, Floats, Ints, Shapes
 from geo_core.methods.dangerous_goods.frequency.model import RouteModel
 from geo_core.risk.people import People
 from geo_core.study.context import Context
@@ -34,47 +34,55 @@ class RouteLand:
     def _tree(self) -> shapely.STRtree:
         return shapely.STRtree(self.lines)
 
+    @cached_property
+    def _widest_m(self) -> float:
+        return float(max(self.half_width_m.max(), self.thin_to_m.max()))
+
     def cleared(self, people: People, movable: Bools) -> People:
         """Each area keeps its people, on what is left of it."""
         rows = np.flatnonzero(movable)
         if not len(self.lines) or not len(rows):
             return people
-        widest_m = max(self.half_width_m.max(), self.thin_to_m.max())
-        rows = rows[np.unique(self._tree.query(people.shapes[rows], "dwithin", widest_m)[0])]
-        shapes, counts = [], []
-        for shape, count in zip(people.shapes[rows], people.counts[rows], strict=True):
-            parts = self._thin_and_rest(self._free_ground(shape))
+        area, line = self._tree.query(people.shapes[rows], "dwithin", self._widest_m)
+        touched, firsts = np.unique(area, return_index=True)
+        rows, shapes, counts = rows[touched], [], []
+        for row, near in zip(rows, np.split(line, firsts)[1:], strict=True):
+            parts = self._thin_and_rest(*self._free_ground(people.shapes[row], near))
             weights = shapely.area(parts) * [self.thin_density, 1]
             weights = weights if weights.any() else shapely.area(parts)
             shapes += list(parts[weights > 0])
-            counts += list(np.outer(weights[weights > 0] / weights.sum(), count))
+            counts += list(np.outer(weights[weights > 0] / weights.sum(), people.counts[row]))
         moved = People(np.array(shapes, dtype=object), np.reshape(counts, (-1, 4)))
         return people[~np.isin(np.arange(len(people)), rows)] + moved
 
-    def _free_ground(self, shape: shapely.Geometry) -> shapely.Geometry:
-        for widening in range(MOST_WIDENINGS):
-            wider = (
-                shape.buffer(FIRST_WIDENING_M * 1.5**widening, quad_segs=2) if widening else shape
-            )
-            left = _polygons(wider.difference(self._strips(wider, self.half_width_m)))
+    def _free_ground(self, shape: shapely.Geometry, near: Ints) -> tuple[shapely.Geometry, Ints]:
+        """With the lines that are `near` it."""
+        wider, around = shape, near
+        for widening in range(1, MOST_WIDENINGS + 1):
+            left = _polygons(wider.difference(self._strips(wider, around, self.half_width_m)))
             if left.area >= LEAST_LEFT * shape.area:
-                return left
-        return shape
+                return left, around
+            wider = shape.buffer(FIRST_WIDENING_M * 1.5**widening, quad_segs=2)
+            around = self._tree.query(wider, "dwithin", self._widest_m)
+        return shape, near
 
-    def _thin_and_rest(self, ground: shapely.Geometry) -> Shapes:
-        edge = self._strips(ground, self.thin_to_m * (self.thin_to_m > self.half_width_m))
+    def _thin_and_rest(self, ground: shapely.Geometry, near: Ints) -> Shapes:
+        near = near[self.thin_to_m[near] > self.half_width_m[near]]
+        if not len(near):
+            return np.array([shapely.Polygon(), ground])
+        edge = self._strips(ground, near, self.thin_to_m)
         return np.array([_polygons(ground.intersection(edge)), _polygons(ground.difference(edge))])
 
-    def _strips(self, shape: shapely.Geometry, widths_m: Floats) -> shapely.Geometry:
-        """Along the lines, where they come near the shape."""
-        near = self._tree.query(shape, "dwithin", widths_m.max())
-        near = near[widths_m[near] > 0]
-        box = shapely.envelope(shape).buffer(2 * widths_m.max() + 1, join_style="mitre").bounds
+    def _strips(self, shape: shapely.Geometry, near: Ints, widths_m: Floats) -> shapely.Geometry:
+        """Along those lines, where they come near the shape."""
+        box = shape.bounds + np.array([-1, -1, 1, 1]) * (2 * widths_m.max() + 1)
         lines = shapely.clip_by_rect(self.lines[near], *box)
         return shapely.union_all(shapely.buffer(lines, widths_m[near], quad_segs=1))
 
 
 def _polygons(shape: shapely.Geometry) -> shapely.Geometry:
+    if isinstance(shape, shapely.Polygon | shapely.MultiPolygon):
+        return shape
     parts = shapely.get_parts(shapely.get_parts(shape))
     return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
 

@@ -8,6 +8,7 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from geo_core.base.errors import InputError
 from geo_core.inputs.arcs import MOST_OFF_M, straightened
 from tests.support import close
 
@@ -65,6 +66,24 @@ def test_a_wide_curve_in_a_file(suffix, tmp_path, read):
     assert shapely.count_coordinates(chord) == 2
     outside = shapely.points(on_circle(5028.5, *np.linspace(0, 0.42, 50)))
     assert shapely.distance(outside, line).tolist() == pytest.approx([28.5] * 50, abs=0.01)
+
+
+@pytest.mark.slow
+def test_one_arc_is_found_among_many_straight_lines_and_none_among_no_shapes(tmp_path, read):
+    arc = on_circle(5000, 0, 0.21, 0.42)
+    for name, shapes in (("a", [points(2, arc[::2])] * 70_000 + [points(8, arc)]), ("b", [None])):
+        options = {
+            "crs": "EPSG:3006",
+            "geometry_type": "Unknown",
+            "layer_options": {"SPATIAL_INDEX": "NO"},
+        }
+        pyogrio.raw.write(
+            tmp_path / f"{name}.gpkg", np.array(shapes, dtype=object), [], [], **options
+        )
+    last = read("a.gpkg", "line").frame.geometry.iloc[-1]
+    assert last.length == pytest.approx(5000 * 0.42, abs=0.01)
+    with pytest.raises(InputError, match="no feature has a geometry"):
+        read("b.gpkg", "line")
 
 
 def test_circles_holes_measures_and_straight_arcs():

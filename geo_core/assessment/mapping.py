@@ -64,9 +64,12 @@ def is_worth_a_thread(proposal: Proposal, grid: Grid) -> bool:
 
 
 def _mapped(proposal: Proposal, grid: Grid) -> Mapped:
-    present = [crowd.people for crowd in proposal.crowds if crowd.role != "replaced"]
-    everyone = sum(present, People.nobody())
-    surface = compute_surface(proposal.surroundings.hazards, everyone, grid, proposal.runner)
+    existing, planned = (
+        sum((crowd.people for crowd in proposal.crowds if crowd.role == role), People.nobody())
+        for role in ("existing", "planned")
+    )
+    hazards, runner = proposal.surroundings.hazards, proposal.runner
+    surface = compute_surface(hazards, existing, grid, runner, planned)
     layers = zone_layers(surface.rasters["individual_risk"], proposal)
     if (buildings := buildings_layer(proposal, grid)) is not None:
         layers["buildings"] = buildings

@@ -10,7 +10,7 @@ import shapely
 
 from geo_core.base.arrays import Bools, Floats, Ints, Shapes
 from geo_core.geometry.grid import Raster
-from geo_core.risk.isolines import Rings, rings_above
+from geo_core.risk.isolines import TracedRings, rings_above
 
 BLOCK = 1024  # cells along the side of what is contoured at once
 STEEP_RATIO = 1.3  # between two cells' risks; above it, a vertex is moved to the true crossing
@@ -114,7 +114,7 @@ def _thinned(xy: Floats, paths: list[Ints], detail_m: float) -> tuple[Shapes, Bo
     return shapely.force_2d(simple), needed
 
 
-def _areas(xy: Floats, rings: Rings, needed: Bools) -> shapely.Geometry:
+def _areas(xy: Floats, rings: TracedRings, needed: Bools) -> shapely.Geometry:
     kept = needed | (np.bincount(rings.ring, needed) < 3)[rings.ring]
     closed = shapely.linearrings(xy[kept], indices=rings.ring[kept])
     _, area = np.unique(rings.shell, return_inverse=True)

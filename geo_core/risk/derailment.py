@@ -24,7 +24,7 @@ from geo_core.base.compiled import compiled
 from geo_core.geometry.grid import Grid
 from geo_core.risk.barriers import Shelter, remaining
 from geo_core.risk.field import cells_near, centres
-from geo_core.risk.ground import BEYOND_BEND_M, look_up
+from geo_core.risk.ground import look_up
 from geo_core.risk.pieces import Pieces
 from geo_core.risk.shade import Obstacle
 from geo_core.risk.sources import DerailmentGroup
@@ -49,6 +49,13 @@ class DerailmentField:
     def uneven(self) -> bool:
         return self.group.ground is not None or len(self.screens) < len(self.shelter)
 
+    def ways(self, foot: Floats, heading: Floats) -> Ints:
+        """A number for each, which is the same for those that have the same `flat_travel_m`."""
+        if self.group.ground is None or len(self.screens) < len(self.shelter):
+            return np.arange(len(foot))
+        section, side = self.group.ground.crossed(foot, heading)
+        return 2 * section + (side > 0)
+
     def flat_travel_m(self, foot: Floats, heading: Floats, distance: Floats) -> Floats:
         """How far a train must be able to travel on flat ground, to come this far from the track.
 
@@ -58,8 +65,7 @@ class DerailmentField:
         gained: Floats = np.zeros(1)
         climbing: Floats = np.zeros(1)
         if ground:
-            section = ground.sections.at(foot, BEYOND_BEND_M)
-            side = np.where(ground.sections.across(section, heading) < 0, -1, 1)
+            section, side = ground.crossed(foot, heading)
             gained = look_up(ground.gained_m, section, side * distance)
             climbed = look_up(ground.climbed_m, section, side * distance)
             climbing = ground.vehicle.climbing_m(climbed)

@@ -75,21 +75,31 @@ def joined(sides: Floats) -> Floats:
 
 
 def look_up(table: Floats, section: Ints, across_m: Floats) -> Floats:
-    """Between the table's metres; 0 where there is no section."""
-    section, across_m = np.broadcast_arrays(section, across_m)
-    flat = np.array(section, np.int64).ravel(), np.array(across_m, float).ravel()
-    return _looked_up(np.ascontiguousarray(table), *flat).reshape(section.shape)
+    """Between the table's metres, with a section for each row of `across_m`; 0 where it is -1."""
+    found = np.zeros(across_m.shape)
+    if len(section):
+        places = np.ascontiguousarray(across_m, float).reshape(len(section), -1)
+        rows = np.ascontiguousarray(section, np.int64).reshape(len(section))
+        _look_up(np.ascontiguousarray(table), rows, places, found.reshape(places.shape))
+    return found
 
 
 @compiled
-def _looked_up(table: Floats, section: Ints, across_m: Floats) -> Floats:
-    found = np.zeros(len(section))
-    for index in range(len(section)):
-        if section[index] >= 0 and not math.isnan(across_m[index]):
-            place = min(max(across_m[index] + HALF_WIDTH_M, 0.0), 2 * HALF_WIDTH_M - 1e-6)
-            before, after = table[section[index], int(place)], table[section[index], int(place) + 1]
-            found[index] = before + (after - before) * (place - int(place))
-    return found
+def _look_up(table: Floats, section: Ints, across_m: Floats, found: Floats) -> None:
+    for row in range(len(section)):
+        for column in range(across_m.shape[1]):
+            found[row, column] = in_section(table, section[row], across_m[row, column])
+
+
+@compiled
+def in_section(table: Floats, section: int, across_m: float) -> float:
+    """As `look_up`, for one place."""
+    if section < 0 or math.isnan(across_m):
+        return 0.0
+    place = min(max(across_m + HALF_WIDTH_M, 0.0), 2 * HALF_WIDTH_M - 1e-6)
+    own, metre = np.uint64(section), np.uint64(place)
+    before, after = table[own, metre], table[own, metre + np.uint64(1)]
+    return before + (after - before) * (place - metre)
 
 
 @dataclass(frozen=True)
@@ -125,6 +135,11 @@ class Runout:
         above = heights - np.minimum.accumulate(heights, axis=2)
         climbed = np.maximum.accumulate(above, axis=2)
         return cls(sections, vehicle, joined(metres - needed), joined(climbed), joined(above))
+
+    def crossed(self, foot: Floats, heading: Floats) -> tuple[Ints, Ints]:
+        """The section and the side, -1 or 1, of each train that leaves the track."""
+        section = self.sections.at(foot, BEYOND_BEND_M)
+        return section, np.where(self.sections.across(section, heading) < 0, -1, 1)
 
     @cached_property
     def most_gained_m(self) -> float:

@@ -13,7 +13,7 @@ from geo_core.base.compiled import compiled
 
 
 @dataclass(frozen=True, eq=False)
-class Rings:
+class TracedRings:
     """Closed, with the higher ground on their left. No vertex is given twice."""
 
     places: Floats  # each vertex's column and row
@@ -33,7 +33,7 @@ class Rings:
         return lines
 
 
-def rings_above(values: Floats, level: float, least: float) -> Rings:
+def rings_above(values: Floats, level: float, least: float) -> TracedRings:
     """Some value must be above `level`. Those below `least` count as that."""
     width = values.shape[1] + 2
     framed = np.zeros((len(values) + 2, width), bool)
@@ -55,7 +55,7 @@ def rings_above(values: Floats, level: float, least: float) -> Rings:
     rim = np.flatnonzero(on_rim)
     once[rim] = False
     once[rim[np.unique(ends[0, rim], return_index=True)[1]]] = True
-    return Rings(places[once], on_rim[once], ring[once], shell)
+    return TracedRings(places[once], on_rim[once], ring[once], shell)
 
 
 @compiled

@@ -184,12 +184,11 @@ def _summed(
     for footprint, rose, share in found:
         bins = half if rose.shape[1] > 1 else 1
         table = tables.tabulate(footprint)
-        values = table.values
-        if bins < values.shape[2]:
-            values = np.ascontiguousarray(tables.rebin(values[:, :used], bins))
         if rose.tobytes() not in sums:
-            sums[rose.tobytes()] = rose, np.zeros((len(radii), used, bins), np.float32)
-        _add_table(table.radii, values, table.harmful, float(share), radii, sums[rose.tobytes()][1])
+            sums[rose.tobytes()] = rose, np.zeros((used, len(radii), bins), np.float32)
+        for plane, total in zip(table.values, sums[rose.tobytes()][1], strict=False):
+            values = tables.rebin(plane, min(bins, plane.shape[1]))
+            _add_table(table.radii, values, table.harmful, float(share), radii, total)
 
     values = np.zeros((channels, len(radii), max(1, 2 * half)), np.float32)
     even = np.zeros((channels, len(radii), 1), np.float32)  # what is alike in all directions
@@ -201,7 +200,7 @@ def _summed(
             if np.any(chance):
                 turning = _turning(np.asarray(chance, float).tobytes(), total.shape[2])
                 for rings, angles in blocks:
-                    into[channel, rings] += total[rings, lethality, :angles] @ turning[:angles]
+                    into[channel, rings] += total[lethality, rings, :angles] @ turning[:angles]
     values += even
     values = np.ascontiguousarray(values.transpose(1, 2, 0))
     return Kernel(radii, values, _noticeable(np.array(edges), radii, values[:, :, 0].mean(axis=1)))
@@ -209,9 +208,9 @@ def _summed(
 
 def _filled_blocks(total: Floats) -> Iterator[tuple[slice, int]]:
     """Some rings at a time, with the angles that are not all 0 there: few, in a plume."""
-    for first in range(0, len(total), RINGS_AT_ONCE):
+    for first in range(0, total.shape[1], RINGS_AT_ONCE):
         rings = slice(first, first + RINGS_AT_ONCE)
-        if len(filled := np.flatnonzero(total[rings].max(axis=(0, 1)))):
+        if len(filled := np.flatnonzero(total[:, rings].max(axis=(0, 1)))):
             yield rings, int(filled[-1]) + 1
 
 
@@ -224,7 +223,7 @@ def _add_table(
     own_radii: Floats, table: Floats, harmful: Floats, share: float, radii: Floats, total: Floats
 ) -> None:
     """Adds the table, interpolated to the rings of `total`, which may have more angles."""
-    repeats, row = total.shape[2] // table.shape[2], 0
+    repeats, row = total.shape[1] // table.shape[1], 0
     for ring in range(len(radii)):
         if radii[ring] > own_radii[-1]:
             break
@@ -232,18 +231,15 @@ def _add_table(
             row += 1
         outward = (radii[ring] - own_radii[row]) / (own_radii[row + 1] - own_radii[row])
         near, far = np.float32(share * (1 - outward)), np.float32(share * outward)
-        angles = min(int(max(harmful[row], harmful[row + 1]) * table.shape[2]) + 1, table.shape[2])
-        for kind in range(total.shape[1]):
-            if repeats == 1:
-                for angle in range(angles):
-                    total[ring, kind, angle] += (
-                        near * table[row, kind, angle] + far * table[row + 1, kind, angle]
-                    )
-            else:
-                for angle in range(angles):
-                    value = near * table[row, kind, angle] + far * table[row + 1, kind, angle]
-                    for step in range(np.uint64(angle * repeats), np.uint64((angle + 1) * repeats)):
-                        total[ring, kind, step] += value
+        angles = min(int(max(harmful[row], harmful[row + 1]) * table.shape[1]) + 1, table.shape[1])
+        if repeats == 1:
+            for angle in range(angles):
+                total[ring, angle] += near * table[row, angle] + far * table[row + 1, angle]
+        else:
+            for angle in range(angles):
+                value = near * table[row, angle] + far * table[row + 1, angle]
+                for step in range(np.uint64(angle * repeats), np.uint64((angle + 1) * repeats)):
+                    total[ring, step] += value
 
 
 @lru_cache(maxsize=16)  # the scenarios share the roses of a few weather classes

@@ -84,8 +84,10 @@ def _runs(keys: Ints, side_m: float, places: Floats) -> Ints:
 
 @compiled
 def _first_from(keys: Ints, key: int) -> int:
-    low, high = 0, len(keys)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
-    return low
+    """By halving, without a branch for the processor to guess."""
+    low, count = 0, len(keys)
+    while count > 1:
+        half = count // 2
+        low += half * (keys[np.uint64(low + half - 1)] < key)
+        count -= half
+    return low + (count == 1 and keys[low] < key)

@@ -7,9 +7,10 @@ from typing import ClassVar
 import numpy as np
 import shapely
 
-from geo_core.base.arrays import Floats, Shapes
+from geo_core.base.arrays import Floats, Ints, Shapes
+from geo_core.base.compiled import compiled
 from geo_core.risk.barriers import Barrier
-from geo_core.risk.ground import SPACING_M, Sections, Vehicle, hidden_by, look_up
+from geo_core.risk.ground import SPACING_M, Sections, Vehicle, hidden_by, in_section, look_up
 from geo_core.risk.pieces import Pieces
 
 
@@ -38,9 +39,33 @@ class GroundShade(Barrier):
         return bool(self._shaded.query(shapes, "dwithin", SPACING_M).size)
 
     def leaves(self, origin: Floats, offset: Floats, left: float) -> Floats:
-        section = self.sections.at(origin)
-        hidden_m = look_up(self.hidden_m, section, self.sections.across(section, offset))
-        return np.maximum(1 - hidden_m / self.flame_m, left)
+        """Each origin has its own row of offsets, or all have the same one."""
+        seen = np.empty(np.broadcast_shapes(origin.shape, offset.shape)[:-1])
+        if seen.size:
+            section = self.sections.at(origin).reshape(len(origin))
+            offsets = np.ascontiguousarray(offset, float).reshape(len(offset), -1, 2)
+            ground = np.ascontiguousarray(self.hidden_m), np.ascontiguousarray(self.sections.right)
+            flame = float(self.flame_m), float(left)
+            _fill_seen(*ground, section, offsets, *flame, seen.reshape(len(origin), -1))
+        return seen
+
+
+@compiled
+def _fill_seen(
+    hidden_m: Floats,
+    right: Floats,
+    section: Ints,
+    offsets: Floats,
+    flame_m: float,
+    least: float,
+    seen: Floats,
+) -> None:
+    for row in range(len(section)):
+        own, shared = section[row], min(row, len(offsets) - 1)
+        east, north = right[own, 0], right[own, 1]
+        for column in range(seen.shape[1]):
+            across_m = offsets[shared, column, 0] * east + offsets[shared, column, 1] * north
+            seen[row, column] = max(1 - in_section(hidden_m, own, across_m) / flame_m, least)
 
 
 @dataclass(frozen=True, eq=False)

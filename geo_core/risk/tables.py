@@ -21,12 +21,13 @@ KEPT_TABLES = 600
 @dataclass(frozen=True, eq=False)
 class FootprintTable:
     radii: Floats
-    values: Floats  # [radius, the three lethalities, angle from downwind to upwind]
+    # The three lethalities by [radius, angle from downwind to upwind]. Equal ones are one array.
+    values: tuple[Floats, ...]
 
     @cached_property
     def harmful(self) -> Floats:
         """By radius: the share of the angles, from downwind, beyond which nobody dies."""
-        lethal = self.values.max(axis=1) > 0
+        lethal = np.any([each > 0 for each in {id(v): v for v in self.values}.values()], axis=0)
         return (1 - lethal[:, ::-1].argmax(axis=1) / lethal.shape[1]) * lethal.any(axis=1)
 
 
@@ -87,10 +88,13 @@ def tabulate(footprint: Footprint) -> FootprintTable:
     radii = with_edges(steps, edges)
     # Rounding must not push the last ring of samples over the edge.
     lethality = footprint.around(np.minimum(radii, reach * (1 - JUMP)), half_bins(footprint))
-    values = np.stack(lethality, axis=1, dtype=np.float32)
-    if not (values.min() >= 0 and values.max() <= 1 + 1e-6):
+    planes = {
+        id(each): np.ascontiguousarray(each, np.float32)
+        for each in {id(v): v for v in lethality}.values()
+    }
+    if not all(each.min() >= 0 and each.max() <= 1 + 1e-6 for each in planes.values()):
         raise ValueError(f"{footprint} gives a lethality that is not between 0 and 1")
-    return FootprintTable(radii, values)
+    return FootprintTable(radii, tuple(planes[id(each)] for each in lethality))
 
 
 def rebin(values: Floats, bins: int) -> Floats:

@@ -27,6 +27,7 @@ from geo_core.methods.dangerous_goods.terrain.survey import survey_of
 from geo_core.result.advice import Target
 from geo_core.result.summary import PlanAreaRecord, SocietalLines, Verdict
 from geo_core.risk.people import People
+from geo_core.risk.societal.crowds import Crowd
 from geo_core.study.context import Context
 
 STAGE = Message("stage.advice", "Advice")
@@ -97,6 +98,7 @@ class Trials:
         self.context = proposal.context.branch(proposal.context.study)
         self.context.progress = no_progress
         self._tried: dict[object, Proposal] = {(Change().layout, 1, ()): proposal}
+        self._crowds: dict[object, list[Crowd]] = {}
         self._areas_meet: dict[object, bool] = {}
         self._surroundings: dict[tuple[Measure, ...], Surroundings] = {(): proposal.surroundings}
 
@@ -112,8 +114,21 @@ class Trials:
                 runner=self.base.runner.quiet(),
                 measures=[*self.base.measures, *change.measures],
             )
+            if change.factor != 1:
+                vars(trial)["crowds"] = [
+                    crowd.times(change.factor) if crowd.role == "planned" else crowd
+                    for crowd in self._remembering(replace(change, factor=1))
+                ]
             self._tried[key] = trial
         return self._tried[key]
+
+    def _remembering(self, change: Change) -> list[Crowd]:
+        """A search for the most people asks about the same accidents again and again."""
+        key = change.layout, change.measures
+        if key not in self._crowds:
+            crowds = self.of(change).crowds
+            self._crowds = {key: [c if c.remembers else replace(c, remembers=True) for c in crowds]}
+        return self._crowds[key]
 
     def reached(self, change: Change) -> bool:
         trial = self.of(change)

@@ -43,33 +43,37 @@ class Corridor:
 
     def shares(self, centres: Floats) -> sparse.csr_array:
         """[centre, stretch]"""
-        radius_m = WIDEST_M if self._are_beside(centres).any() else RADIUS_M
+        beside = self._are_beside(centres)
+        radius_m = WIDEST_M if beside.any() else RADIUS_M
         pairs = NearestWithin(self.stretches.middle, radius_m + LONGEST_M / 2).pairs(centres)
-        low, high = self._spans(centres, pairs)
-        kept = np.flatnonzero(high > low)
-        values, (centre, row) = (high - low).take(kept).astype(np.float32), pairs.take(kept, 0).T
-        firsts = np.searchsorted(centre, np.arange(len(centres) + 1))
+        (centre, row), (low, high) = self._spans(centres, beside, pairs)
+        values, firsts = (
+            (high - low).astype(np.float32),
+            np.searchsorted(centre, np.arange(len(centres) + 1)),
+        )
         return sparse.csr_array((values, row.copy(), firsts), (len(centres), len(self.stretches)))
 
     def cut(self, centre: Floats) -> Stretches:
-        rows = np.arange(len(self.stretches))
-        return self.stretches.cut(*self._spans(centre[None], np.column_stack([0 * rows, rows])))
+        rows, centres = np.arange(len(self.stretches)), centre[None]
+        pairs = np.column_stack([0 * rows, rows])
+        (_, rows), spans = self._spans(centres, self._are_beside(centres), pairs)
+        return self.stretches[rows].cut(*spans)
 
     def _are_beside(self, xy: Floats) -> np.ndarray:
         if self.beside_plan is None:
             return np.zeros(len(xy), bool)
         return shapely.contains_xy(self.beside_plan, *xy.T)
 
-    def _spans(self, centres: Floats, pairs: Ints) -> tuple[Floats, Floats]:
-        """From and to what share of its length each pair's stretch is in its centre's kilometre."""
-        beside, stretches = self._are_beside(centres), self.stretches
+    def _spans(self, centres: Floats, beside: Bools, pairs: Ints) -> tuple[Ints, Floats]:
+        """The pairs whose stretch is in their centre's kilometre, and from and to what share of its
+        length."""
+        stretches, spans = self.stretches, np.empty((2, len(pairs)))
         lines = [stretches.first, stretches.last - stretches.first]
         lines += [self._heading, self._near_plan.T] if beside.any() else [0 * stretches.first] * 2
-        spans = np.empty((2, len(pairs)))
-        _fill_spans(
+        count = _keep_spans(
             np.array(centres, float, order="C"), beside, np.column_stack(lines).copy(), pairs, spans
         )
-        return spans[0], spans[1]
+        return pairs[:count].T, spans[:, :count]
 
     @cached_property
     def _chords(self) -> np.ndarray:
@@ -101,22 +105,30 @@ class Corridor:
 
 
 @compiled
-def _fill_spans(centres: Floats, beside: Bools, lines: Floats, pairs: Ints, spans: Floats) -> None:
-    """`lines[stretch]` has pairs of figures: its start, chord, heading and span near the plan."""
+def _keep_spans(centres: Floats, beside: Bools, lines: Floats, pairs: Ints, spans: Floats) -> int:
+    """Moves those that are not empty to the front of `pairs`, and gives their number.
+
+    `lines[stretch]` has pairs of figures: its start, chord, heading and span near the plan.
+    """
+    count = 0
     for pair in range(len(pairs)):
         centre, row = pairs[pair, 0], pairs[pair, 1]
         x, y = lines[row, 0] - centres[centre, 0], lines[row, 1] - centres[centre, 1]
         east, north = lines[row, 2], lines[row, 3]
+        along = x * lines[row, 4] + y * lines[row, 5]
+        if abs(along) > RADIUS_M + abs(east) + abs(north):
+            continue
         low, high = _in_circle(x, y, east, north, float(RADIUS_M))
         if beside[centre]:  # what is abreast of the centre counts too
-            along = x * lines[row, 4] + y * lines[row, 5]
             chord = max(math.sqrt(east * east + north * north), 1e-9)
             start, end = _in_circle(x, y, east, north, float(WIDEST_M))
             start = max(start, (-RADIUS_M - along) / chord, lines[row, 6])
             end = min(end, (RADIUS_M - along) / chord, lines[row, 7])
             if end > start:
                 low, high = (min(low, start), max(high, end)) if high > low else (start, end)
-        spans[0, pair], spans[1, pair] = low, high
+        pairs[count, 0], pairs[count, 1], spans[0, count], spans[1, count] = centre, row, low, high
+        count += high > low
+    return count
 
 
 @compiled

@@ -90,7 +90,10 @@ def _frequencies(proposal: Proposal, kilometre: KilometreRisk | None) -> Frequen
 
 
 def _band(draws: Floats) -> dict[str, list[float]]:
-    found = np.percentile(np.ascontiguousarray(draws.T), list(PERCENTILES.values()), axis=1)
+    # np.percentile gives the same, but sorting is several times faster.
+    rising, last = np.sort(np.ascontiguousarray(draws.T)).T, len(draws) - 1
+    ranks = (divmod(percent / 100 * last, 1) for percent in PERCENTILES.values())
+    found = [rising[int(at)] * (1 - on) + rising[min(int(at) + 1, last)] * on for at, on in ranks]
     return {
         name: [float(f"{value:.4g}") for value in values]
         for name, values in zip(PERCENTILES, found, strict=True)

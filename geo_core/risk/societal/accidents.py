@@ -9,7 +9,7 @@ import numpy as np
 from geo_core.base.arrays import Floats, Ints
 from geo_core.risk.barriers import Shelter
 from geo_core.risk.societal.binning import people_around
-from geo_core.risk.societal.crowds import Crowd, Exposure, Role
+from geo_core.risk.societal.crowds import Crowd, Exposure, Memory, Role
 from geo_core.risk.societal.family import Family
 from geo_core.risk.societal.tally import RunningTally
 
@@ -51,10 +51,13 @@ def deaths_by_role(
     alike: dict[tuple[Role, Exposure], Floats] = {}
     found: list[tuple[Role, Floats]] = []
     around = _Around(family, shelter, xy)
+
+    def recalled(crowd: Crowd, memory: Memory) -> Floats:
+        return memory.at((family, shelter), xy, partial(_deaths_among, crowd, family, shelter))
+
     for crowd in crowds:
-        if crowd.memory and crowd.in_grid:
-            count = partial(_deaths_among, crowd, family, shelter)
-            found.append((crowd.role, crowd.memory.at((family, shelter), xy, count)))
+        if crowd.in_grid and (known := crowd.remembered(recalled)) is not None:
+            found.append((crowd.role, known))
         elif (people := around.people(crowd)) is not None:
             if not crowd.in_grid and crowd.role != "replaced":
                 outside += family.expected_deaths(people, crowd.exposure)

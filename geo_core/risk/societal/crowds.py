@@ -84,6 +84,7 @@ class Crowd:
     remembers: bool = False
     # If given, the many small outlines that lie far from all these count as points.
     sources: Shapes | None = None
+    multiple_of: tuple["Crowd", float] | None = None  # whose remembered deaths serve for it too
 
     @cached_property
     def empty(self) -> bool:
@@ -99,6 +100,19 @@ class Crowd:
         if not self.empty:
             vars(twin)["tree"] = self.tree
         return twin
+
+    def times(self, factor: float) -> "Crowd":
+        """So many more people in the same places, who die in proportion."""
+        people = People(self.people.shapes, self.people.counts * factor)
+        return replace(self, people=people, remembers=False, multiple_of=(self, factor))
+
+    def remembered(self, deaths: Callable[["Crowd", Memory], Floats]) -> Floats | None:
+        """None if neither it nor the crowd that it is a multiple of has a memory."""
+        crowd, factor = self.multiple_of or (self, 1)
+        if crowd.memory is None:
+            return None
+        found = deaths(crowd, crowd.memory)
+        return found if factor == 1 else found * np.float32(factor)
 
     @cached_property
     def memory(self) -> Memory | None:

@@ -85,8 +85,8 @@ def tally_derailments(
     key = track, line, fine, along.tobytes(), begin, end
     by_role: dict[Role, Floats] = {}
     for crowd in crowds:
-        count = partial(deaths_among, crowd)
-        deaths = crowd.memory.of(key, count) if crowd.memory else count()
+        known = crowd.remembered(lambda each, kept: kept.of(key, partial(deaths_among, each)))
+        deaths = deaths_among(crowd) if known is None else known
         if not deaths.size:
             continue
         by_role[crowd.role] = by_role.get(crowd.role, 0) + deaths
@@ -146,12 +146,12 @@ def _outward(slices: Pieces) -> Floats:
 
 def _stops(track: DerailmentField, slices: Pieces, depths: Floats, travels: Floats) -> Floats:
     """[slice, side, travel on flat ground]: where among the depths the train comes to rest."""
-    needed = track.flat_travel_m(slices.middle[:, None, None], _outward(slices)[:, :, None], depths)
-    stops = np.empty((len(slices), 2, len(travels)))
-    _find_stops(
-        np.array(needed, float).reshape(-1, len(depths)), travels, stops.reshape(-1, len(travels))
-    )
-    return stops
+    foot, heading = slices.middle.repeat(len(SIDES), axis=0), _outward(slices).reshape(-1, 2)
+    _, first, alike = np.unique(track.ways(foot, heading), return_index=True, return_inverse=True)
+    needed = track.flat_travel_m(foot[first, None], heading[first, None], depths)
+    stops = np.empty((len(first), len(travels)))
+    _find_stops(np.ascontiguousarray(needed, float), travels, stops)
+    return stops[alike].reshape(len(slices), len(SIDES), -1)
 
 
 @compiled

@@ -140,7 +140,9 @@ class Family:
             means = tables.window_means(table.radii, self.radii[:-1], self.radii[1:])
             # Weighted by radius, since the outer part of a ring holds more ground.
             means *= table.radii / ((self.radii[:-1] + self.radii[1:]) / 2)[:, None]
-            half = np.stack([means @ table.values[:, OUTDOOR], means @ table.values[:, INDOOR]])
+            outdoor, indoor = table.values[OUTDOOR], table.values[INDOOR]
+            by_ring = means @ outdoor
+            half = np.stack([by_ring, by_ring if indoor is outdoor else means @ indoor])
             found.append(tables.rebin(half, max(1, self.bearings // 2)))
         return np.array(found)
 
@@ -232,9 +234,18 @@ class _Weights:
         parts = (there @ people.reshape(-1, bearings).T).reshape(bearings // 2, -1, rows)
         waves = (parts @ spectra).reshape(bearings, accidents, -1).transpose(1, 0, 2)
         deaths = back @ waves
-        # Rounding in the transforms must not show as deaths upwind.
-        deaths *= deaths > np.float32(ROUNDING / bearings) * np.abs(waves[:, :1])
+        _drop_rounding(deaths, np.float32(ROUNDING / bearings) * np.abs(waves[:, 0], order="C"))
         return deaths
+
+
+@compiled
+def _drop_rounding(deaths: Floats, least: Floats) -> None:
+    """That of the transforms must not show as deaths upwind."""
+    for accident in range(len(deaths)):
+        for wind in range(deaths.shape[1]):
+            for outcome in range(deaths.shape[2]):
+                toll = deaths[accident, wind, outcome]
+                deaths[accident, wind, outcome] = toll if toll > least[accident, outcome] else 0
 
 
 @lru_cache

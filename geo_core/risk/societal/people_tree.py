@@ -1,6 +1,5 @@
 """Finds the people around many accidents at once: near ones exactly, far ones in clusters."""
 
-import math
 from typing import NamedTuple
 
 import geopandas as gpd
@@ -45,7 +44,9 @@ class PeopleTree:
     def __init__(self, people: People) -> None:
         """`people` must hold someone."""
         people = outlines.in_small_pieces(people[people.counts.sum(axis=1) > 0])
-        centroids = gpd.GeoSeries(shapely.centroid(people.shapes))
+        middles, spread = people.shapes.copy(), shapely.get_type_id(people.shapes) > 0
+        middles[spread] = shapely.centroid(middles[spread])
+        centroids = gpd.GeoSeries(middles)
         centre = shapely.get_coordinates(centroids.values)
         corner, side = centre.min(axis=0), np.ptp(centre, axis=0).max() + 1
         along_curve = centroids.hilbert_distance((*corner, *(corner + side))).to_numpy()
@@ -91,10 +92,9 @@ def _outlines(shapes: Shapes, amounts: Floats) -> tuple[Ints, Floats, Floats]:
             shapes[detailed] = _simplified(shapes[detailed], detail)
         if not detail or detailed.any():
             start, end, owner = outlines.edges(shapes[polygons])
-            owner = polygons[owner]
+            owner, area = polygons[owner], shapely.area(shapes)
         edges.append(np.hstack([start, end]))
         numbers.append(np.bincount(owner, minlength=len(shapes)))
-        area = shapely.area(shapes)
         densities.append(amounts / np.where(area > 0, area, np.inf)[:, None])
     first_edge = np.concatenate([[0], np.cumsum(np.concatenate(numbers))])
     return first_edge, np.vstack(edges), np.ascontiguousarray(np.vstack(densities))
@@ -121,28 +121,36 @@ def search(
     A spot is a node that is `sharpness` times further off than wide. Each node is written to every
     list and counted in at most one, since no processor can guess which.
     """
-    box, size, children = tree.box, tree.size, tree.children
+    size, children = tree.size, tree.children
     spots, near, waiting = room[0], room[1], room[2]
-    waiting[0], per_distance = len(size) - 1, 1 / sharpness
+    waiting[0], per_square = len(size) - 1, 1 / sharpness**2
     done = spot_count = near_count = np.uint64(0)
     queued = np.uint64(1)
     while done < queued:
         node = waiting[done]
         done += np.uint64(1)
-        east = max(box[node, 0] - x, x - box[node, 2], 0.0)
-        north = max(box[node, 1] - y, y - box[node, 3], 0.0)
-        distance = math.sqrt(east * east + north * north)
-        reached, wide = distance <= reach_m, size[node] > distance * per_distance
-        spots[spot_count], outline = node, int(node)
+        square = _square_to(tree.box, node, x, y)
+        reached, wide = square <= reach_m**2, size[node] ** 2 > square * per_square
+        spots[spot_count] = near[near_count] = node
         spot_count += np.uint64(reached & (not wide))
-        for detail_m in DETAILS_M[1:]:
-            outline += tree.leaves * (distance * per_distance >= DETAILS_PER_CLUSTER * detail_m)
-        near[near_count] = outline
         near_count += np.uint64(reached & wide & (node < tree.leaves))
+        first, end = children[node, 0], children[node, 1]
         for child in range(BRANCHES):
-            waiting[queued + np.uint64(child)] = children[node, 0] + child
-        queued += np.uint64((children[node, 1] - children[node, 0]) * (reached & wide))
+            waiting[queued + np.uint64(child)] = first + child
+        queued += np.uint64((end - first) * (reached & wide))
+    for index in range(near_count):
+        allowed = _square_to(tree.box, near[index], x, y) * per_square
+        for detail_m in DETAILS_M[1:]:
+            near[index] += tree.leaves * (allowed >= (DETAILS_PER_CLUSTER * detail_m) ** 2)
     return spots[:spot_count], near[:near_count]
+
+
+@compiled
+def _square_to(box: Floats, node: int, x: float, y: float) -> float:
+    """Of the distance to the node's box."""
+    east = max(box[node, 0] - x, x - box[node, 2], 0.0)
+    north = max(box[node, 1] - y, y - box[node, 3], 0.0)
+    return east * east + north * north
 
 
 def _level(low: Floats, high: Floats, centre: Floats, counts: Floats) -> _Level:

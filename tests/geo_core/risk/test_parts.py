@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from geo_core.assessment.planning.areas import highest_risk
 from geo_core.base.runner import Runner
 from geo_core.geometry.grid import Grid
-from geo_core.risk import outlines
+from geo_core.risk import outlines, surface
 from geo_core.risk.field import cells_near
 from geo_core.risk.hazards import Hazards
 from geo_core.risk.nearest import NearestWithin
@@ -46,6 +46,22 @@ def test_the_inside_is_left_of_every_edge():
     start, end, owner = outlines.edges(shapes)
     (x0, y0), (x1, y1) = (start - ORIGIN).T, (end - ORIGIN).T
     assert_allclose(np.bincount(owner, x0 * y1 - x1 * y0) / 2, shapely.area(shapes))
+
+
+def test_a_polygons_share_in_a_box_is_what_an_overlay_finds():
+    random = np.random.default_rng(9)
+    house = scenes.box(0, 0, 12, 9)
+    shapes = np.array([*blobs(random, 200), *[house] * 4])
+    low = ORIGIN + random.uniform(-200, 100, (200, 2))
+    touching = np.add([[12, 0, 50, 9], [0, 9, 12, 50], [0, 0, 12, 9], [3, -5, 6, 3]], [*ORIGIN] * 2)
+    boxes = np.vstack([np.hstack([low, low + random.uniform(5, 250, (200, 2))]), touching])
+    expected = shapely.area(shapely.intersection(shapes, shapely.box(*boxes.T))) / shapely.area(
+        shapes
+    )
+    assert ((expected > 0.01) & (expected < 0.99)).sum() > 30
+    found = outlines.share_in_box(shapes, boxes)
+    assert_allclose(found, expected, atol=1e-8)
+    assert found[-4:].tolist() == [0, 0, 1, pytest.approx(1 / 12)]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -156,6 +172,42 @@ def test_a_plan_gets_the_same_curve_whatever_was_drawn_before(model):
         assert_allclose(again.pll, afresh.pll, rtol=1e-5)
         assert again.pll[0].sum() > again.pll[1].sum() > 0
         assert_allclose(again.exceedance(0), afresh.exceedance(0), rtol=0.01)
+
+
+@pytest.mark.parametrize("factor", [0.3, 40])
+def test_a_multiple_of_a_crowd_gets_the_curve_of_so_many_people(model, factor):
+    tracks = [scenes.track([scenes.straight(0, 900)])]
+    model = SocietalModel(replace(model.hazards, derailments=tracks))
+    plots, counts = [scenes.box(0, 8, 40, 60)], np.array([3, 30, 1, 50])
+    few = Crowd(scenes.people(plots, counts), "planned", remembers=True)
+    many = Crowd(scenes.people(plots, factor * counts), "planned")
+    before, scaled, afresh, after = (
+        model.tally([each], model.stretches, Runner(), "", kilometre=True)
+        for each in (few, few.times(factor), many, few.times(1))
+    )
+    assert (before.pll[0] > 0).tolist() == [True, True]
+    assert_allclose(scaled.pll, factor * before.pll, rtol=1e-4)
+    assert_allclose(scaled.exceedance(0), afresh.exceedance(0), rtol=0.01)
+    assert_allclose(after.pll, before.pll, rtol=1e-6)
+
+
+@pytest.mark.parametrize("corner", [(-20, 10), (-330, 270)], ids=["on four tiles", "at the rim"])
+def test_a_small_plan_gets_the_same_cells_apart_as_among_the_residents(model, monkeypatch, corner):
+    monkeypatch.setattr(surface, "COSTS_AS_IF_WIDER", 0)
+    grid = Grid.covering((*(ORIGIN - 300), *(ORIGIN + 300)), 10)
+    residents = scenes.people([scenes.box(-250, -250, 250, 250)], [5, 20, 1, 40])
+    plot, kiosk = scenes.box(*corner, *np.add(corner, 70)), scenes.box(*corner, *np.add(corner, 80))
+    planned = scenes.people([plot, kiosk.centroid], [[90, 0, 0, 30], [7, 1, 0, 0]])
+    line = scenes.line((-900, corner[1] - 40), (900, corner[1] - 40))
+    hazards = replace(model.hazards, groups=[scenes.group([line], scenes.disc(200))])
+    apart, together = (
+        surface.compute_surface(hazards, people, grid, Runner(tile_size=27), few)
+        for people, few in ((residents, planned), (residents + planned, None))
+    )
+    assert apart.pll == pytest.approx(together.pll, rel=1e-5) and together.pll > 0
+    for name in surface.RASTERS:
+        expected = together.rasters[name].to_array()
+        assert_allclose(apart.rasters[name].to_array(), expected, atol=1e-4 * expected.max())
 
 
 def test_less_detail_and_bundled_tasks_give_the_same_sums(model, monkeypatch):
